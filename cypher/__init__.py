@@ -1,0 +1,1 @@
+"""The Cypher that roadsep sends, and saved queries for users. Installed as `roadsep_cypher`."""

@@ -1,0 +1,3 @@
+from roadsep._cli.main import main
+
+main()

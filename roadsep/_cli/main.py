@@ -1,0 +1,42 @@
+"""The `roadsep` program."""
+
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+import roadsep
+
+_GROUPS = ["compute", "database", "files", "planar", "partition", "route", "study", "draw"]
+
+app = typer.Typer(
+    help="Small balanced separators, contraction orders and partitions of road networks, stored in Neo4j.",
+    epilog="Start with: roadsep run demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for group in _GROUPS:
+    try:
+        app.add_typer(import_module(f"roadsep._cli.{group}").app)
+    except ModuleNotFoundError as error:
+        if error.name != f"roadsep._cli.{group}":
+            raise
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"roadsep {roadsep.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None: ...
+
+
+def main() -> None:
+    app(prog_name="roadsep")

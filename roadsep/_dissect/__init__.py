@@ -1,0 +1,1 @@
+"""Nested dissection: the recursive driver, reductions, leaf order and elimination tree."""

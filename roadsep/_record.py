@@ -1,0 +1,65 @@
+"""A result in the one shape that the store writes and reads, whatever its kind."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+UNSET = -1
+
+
+class Ragged(NamedTuple):
+    """A list of integers for each row: row i holds `values[starts[i]:starts[i + 1]]`."""
+
+    starts: np.ndarray
+    values: np.ndarray
+
+
+class EdgeValues(NamedTuple):
+    """A number for each edge, set on every ROAD between its two vertices."""
+
+    tails: np.ndarray
+    heads: np.ndarray
+    values: np.ndarray
+
+
+@dataclass(frozen=True)
+class Links:
+    """Relationships between rows of one `Nodes` table."""
+
+    type: str
+    sources: np.ndarray
+    targets: np.ndarray
+    columns: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """Nodes that belong to a result, such as its parts. The Result links to the rows `attached`."""
+
+    label: str
+    columns: dict[str, np.ndarray | Ragged]
+    attach_type: str
+    attached: np.ndarray
+    links: list[Links] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """Arrays are in the vertex order of the graph that was loaded.
+
+    `junction_values["side"]` becomes the property `<name>_side`, left unset where the value is UNSET.
+    `kind` is "order" (side, level, rank), "separator" (side), "partition" (cell) or "division" (pieces).
+    `metrics` are properties of the Result node; `options` and `details` are stored as JSON text.
+    """
+
+    name: str
+    kind: str
+    strategy: str
+    options: dict[str, Any]
+    seed: int
+    metrics: dict[str, Any]
+    details: dict[str, Any] = field(default_factory=dict)
+    junction_values: dict[str, np.ndarray | Ragged]
+    road_values: dict[str, EdgeValues] = field(default_factory=dict)
+    nodes: list[Nodes] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""Neo4j: connection, local server, import, pull and write-back."""
