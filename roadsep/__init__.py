@@ -14,7 +14,7 @@ _EXPORTS = {
     "_graph": "Graph",
     "_network": "Coded Network",
     "_hookspecs": "hookimpl",
-    "_strategy": "Promises Request Split Strategy",
+    "_strategy": "Border Plan Promises Request Split Strategy",
     "_formats.format": "Format",
     "_api.files": "export read",
     "_api.database": "Database attach check connect cypher drop import_network networks results",

@@ -1,1 +1,8 @@
 """Strategies."""
+
+import roadsep
+
+
+@roadsep.hookimpl
+def roadsep_strategies() -> list[roadsep.Strategy]:
+    return []

@@ -1,0 +1,1 @@
+"""Generated networks, comparisons, scaling fits and experiments."""
