@@ -1,0 +1,69 @@
+"""DIMACS graphs (`p sp`, `a tail head length`) and PACE graphs (`p tw`, `u v`)."""
+
+from pathlib import Path
+
+import numpy as np
+
+from roadsep._errors import InputError
+from roadsep._formats import arcs, limits, numbered, numbers, text
+from roadsep._formats.options import Options
+from roadsep._formats.problems import count_mismatch
+from roadsep._network import LONLAT, Network
+
+_HEADER = rb"p[ \t]+([a-z]+)[ \t]+(\d{1,30})[ \t]+(\d{1,30})"
+
+
+def read(path: Path, options: Options) -> Network:
+    data = text.read(path, options)
+    header, line, start = numbers.find_header(path, data, _HEADER, "p sp VERTICES ARCS")
+    directed, n, m = header[1].lower() == b"sp", int(header[2]), int(header[3])
+    limits.check_counts(path, line, n, m)
+    rows = numbers.scan(path, data, start)
+    filled = rows.filled("ae")
+    table = rows.columns(filled, *(((3, 2), "a tail head length") if directed else ((2, 3), "two vertices")))
+    if len(table) != m:
+        raise count_mismatch(path, line, m, len(table), "arcs" if directed else "edges")
+
+    def error(row: int, cause: str) -> InputError:
+        return rows.error(filled[row], cause)
+
+    ends, base = numbered.vertices(table[:, :2], n, error)
+    return numbered.network(
+        path,
+        data,
+        n,
+        base,
+        options,
+        tails=ends[:, 0],
+        heads=ends[:, 1],
+        oneway=np.full(m, options.get("directed", directed)),
+        road_columns={"length": numbered.lengths(table[:, 2], error)} if table.shape[1] == 3 else {},
+    )
+
+
+def write(network: Network, path: Path, ranks: np.ndarray | None) -> None:
+    n = len(network.ids)
+    tails, heads, roads = arcs.both_ways(network)
+    numbered.write_text(
+        path,
+        [f"c {numbered.crs_remark(network)}\n"] if network.xy is not None else [],
+        [f"p sp {n} {len(tails)}\n"],
+        numbered.formatted("a %d %d %d\n", tails + 1, heads + 1, arcs.whole(network, "length")[roads]),
+    )
+    numbered.write_ids(network, path.with_name(path.name + ".ids"))
+    if network.xy is not None:
+        exponent = 6 if network.crs == LONLAT else _exponent(network.xy)
+        whole = np.rint(network.xy * 10.0**exponent).astype(np.int64)
+        numbered.write_text(
+            path.with_suffix(".co"),
+            [f"c roadsep scale 1e{exponent}\np aux sp co {n}\n"],
+            numbered.formatted("v %d %d %d\n", np.arange(1, n + 1), whole),
+        )
+
+
+def _exponent(xy: np.ndarray) -> int:
+    """The power of ten that keeps the most of planar coordinates in 32-bit integers."""
+    reach = np.abs(xy).max()
+    if reach < 2**31 and (xy == np.rint(xy)).all():
+        return 0
+    return int(np.clip(np.floor(np.log10((2**31 - 1) / reach)), -99, 99))
