@@ -1,10 +1,13 @@
 """Attribute values and ids, in the types that a Neo4j property can have."""
 
+import ast
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
+from warnings import catch_warnings
 
 import numpy as np
 
@@ -15,6 +18,7 @@ RESERVED = ("network", "index", "id", "location", "oneway")
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")  # no leading zeros: 007 is text
 DECIMAL = re.compile(r"[-+]?(?:(?:0|[1-9][0-9]{0,17})(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 MISSING = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N"})
+_LITERAL_CHARACTERS = 1 << 16
 _BOOLEANS = {"true": True, "false": False}
 
 
@@ -73,25 +77,81 @@ def of_values(values: Sequence[Any]) -> Column:
     return _packed(encode(keys)[0], list(dict(zip(keys, clean, strict=True)).values()))
 
 
-def of_texts(cells: Sequence[str]) -> Column:
-    """A column of text cells: numbers or booleans if all cells are, and otherwise text."""
+def of_texts(cells: Sequence[str], *, guess: bool = True) -> Column:
+    """A column of text cells, where "[1, 2]" is a list. `guess` allows numbers or booleans, if all are."""
     codes, distinct = encode(cells)
-    present = [cell for cell in distinct if cell not in MISSING]
-    convert: Any
-    if present and all(map(is_integer, present)):
-        convert = int
-    elif present and all(map(DECIMAL.fullmatch, present)):
-        convert = float
-    elif present and all(cell.lower() in _BOOLEANS for cell in present):
-        convert = lambda cell: _BOOLEANS[cell.lower()]  # noqa: E731
+    values: dict[str, Any] = {cell: _list_in(cell) for cell in distinct if cell.startswith("[")}
+    plain = [cell for cell in distinct if cell not in MISSING and values.get(cell) is None]
+    if guess and plain and all(map(is_integer, plain)):
+        values.update(zip(plain, map(int, plain), strict=True))
+    elif guess and plain and all(map(DECIMAL.fullmatch, plain)):
+        values.update((cell, storable(float(cell))) for cell in plain)
+    elif guess and plain and all(cell.lower() in _BOOLEANS for cell in plain):
+        values.update((cell, _BOOLEANS[cell.lower()]) for cell in plain)
     else:
-        return _packed(codes, [cell or None for cell in distinct])
-    return _packed(codes, [None if cell in MISSING else convert(cell) for cell in distinct])
+        values.update((cell, cell) for cell in distinct if cell and values.get(cell) is None)
+    return _packed(codes, [values.get(cell) for cell in distinct])
 
 
-def of_records(records: Sequence[Mapping[Any, Any]]) -> dict[str, Column]:
-    names = dict.fromkeys(name for record in records for name in record)
+def literal(text: str) -> Any:
+    """The value that JSON or Python spells so, or None."""
+    if len(text) > _LITERAL_CHARACTERS:
+        return None
+    with suppress(ValueError, RecursionError):
+        return json.loads(text)
+    with (
+        suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError),
+        catch_warnings(action="ignore"),
+    ):
+        return ast.literal_eval(text)
+    return None
+
+
+def _list_in(cell: str) -> list[Any] | None:
+    value = literal(cell)
+    return storable(value) if isinstance(value, list) else None
+
+
+def as_text(value: Any) -> str:
+    """A value for a format without lists or mixed types. `of_texts` reads it back."""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def of_records(records: Sequence[Mapping[Any, Any]], *, without: Container[str] = ()) -> dict[str, Column]:
+    names = dict.fromkeys(name for record in records for name in record if name not in without)
     return {str(name): of_values([record.get(name) for record in records]) for name in names}
+
+
+def numbered(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct ids and the number of each end: integers rise, and text comes as it first appears."""
+    if ends.dtype != object:
+        return np.unique(ends, return_inverse=True)
+    codes, distinct = encode(ends.tolist())
+    return np.array(distinct, object), codes
+
+
+def positions(ids: np.ndarray, wanted: Sequence[Any]) -> np.ndarray:
+    """Where each of `wanted` stands among `ids`, or -1."""
+    number = {str(id): i for i, id in enumerate(ids.tolist())}
+    return np.array([number.get(id if type(id) is str else id_text(id), -1) for id in wanted], np.int32)
+
+
+def kind(column: Column) -> type:
+    """bool, int or float if all values are, and otherwise str."""
+    if not isinstance(column, Coded):
+        return {"b": bool, "f": float}.get(column.dtype.kind, int)
+    kinds = set(map(type, column.values))
+    return float if kinds == {int, float} else kinds.pop() if kinds in ({bool}, {int}, {float}) else str
+
+
+def beside(
+    own: Mapping[str, Any], others: Mapping[str, Column], *, taken: Iterable[str] = ()
+) -> dict[str, Any]:
+    """An export's own columns and then the network's, renamed where they clash."""
+    table = dict(own)
+    for name, column in others.items():
+        table[free_name(name, [*table, *taken])] = column
+    return table
 
 
 def is_integer(cell: str) -> bool:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roadsep._errors import InputError
-from roadsep._formats import columns, coordinates, numbers, siblings, text
+from roadsep._formats import columns, coordinates, node_table, numbers, siblings, text, unpack
 from roadsep._formats.options import Options
 from roadsep._formats.problems import bad, count_mismatch, note
 from roadsep._network import LONLAT, Network
@@ -51,12 +51,13 @@ def lengths(values: np.ndarray, error: Callable[[int, str], InputError]) -> np.n
 def network(path: Path, data: bytes, n: int, base: int, options: Options, **roads: Any) -> Network:
     """The network of `n` vertices and these roads, with the coordinates and ids that lie beside `path`."""
     note("files numbered from 0, not 1", base == 0)
-    xy, crs = None, None
-    if file := siblings.coordinates(path, options):
-        xy, crs = _read_coordinates(file, n, base, options)
-        crs = _remark(data, b"crs") or crs
     ids = read_ids(file, n) if (file := siblings.ids(path)) else np.arange(base, n + base)
-    return Network(ids=ids, xy=xy, crs=crs, **roads)
+    if (file := siblings.coordinates(path, options)) is None:
+        return Network(ids=ids, **roads)
+    if unpack.plain_name(file).lower().endswith((".csv", ".tsv")):
+        return node_table.placed(Network(ids=ids, **roads), options)
+    xy, crs = _read_coordinates(file, n, base, options)
+    return Network(ids=ids, xy=xy, crs=crs if "coords" in options else _remark(data, b"crs") or crs, **roads)
 
 
 def _remark(data: bytes, key: bytes) -> str | None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from roadsep._errors import InputError
-from roadsep._formats import arcs, columns, coordinates, finish
+from roadsep._formats import arcs, attributes, columns, coordinates, finish, node_table
 from roadsep._formats.options import Options
 from roadsep._formats.problems import bad
 from roadsep._graph import Graph
@@ -25,9 +25,7 @@ def read(source: Any, options: Options) -> Network:
         name, network = "the matrix", _of_matrix(source)
     else:
         name, network = "the edge array", _of_edges(source, options)
-    if isinstance(options.get("coords"), str) or hasattr(options.get("coords"), "__fspath__"):
-        from roadsep._formats import node_table
-
+    if node_table.is_given(options):
         network = node_table.placed(network, options)
     return finish.finished(network, name, options)
 
@@ -51,8 +49,6 @@ def _of_graph(graph: Graph) -> Network:
 
 
 def _of_networkx(graph: Any, options: Options) -> Network:
-    from roadsep._formats import attributes
-
     number = {node: i for i, node in enumerate(graph)}
     edges = list(graph.edges(data=True))
     nodes = [_with_position(data) for _, data in graph.nodes(data=True)]
@@ -94,8 +90,6 @@ def _of_matrix(matrix: Any) -> Network:
 
 
 def _of_edges(source: Any, options: Options) -> Network:
-    from roadsep._formats import attributes
-
     table = source if isinstance(source, np.ndarray) else np.array(source, object)
     if table.ndim != 2 or table.shape[1] not in (2, 3):
         raise InputError(

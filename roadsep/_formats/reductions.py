@@ -8,7 +8,7 @@ from roadsep._formats.problems import note
 from roadsep._jit import kernel
 from roadsep._network import Coded, Column, Network
 
-_ADDITIVE = ("length", "travel_time", "free_flow_time")
+ADDITIVE = ("length", "travel_time", "free_flow_time")
 
 
 def with_roads(network: Network, roads: np.ndarray) -> Network:
@@ -93,7 +93,7 @@ def simplified(network: Network) -> Network:
     chain_oneway[chain] = network.oneway
     merged = {
         name: np.bincount(chain, column, len(tails))
-        if name in _ADDITIVE and isinstance(column, np.ndarray)
+        if name in ADDITIVE and isinstance(column, np.ndarray)
         else _of_longest(column, chain, by_length, len(tails))
         for name, column in network.road_columns.items()
     }

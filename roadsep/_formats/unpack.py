@@ -9,7 +9,7 @@ import re
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -68,6 +68,11 @@ def holds_only(path: Path, name: str) -> bool:
         return [Path(member.filename).name for member in _members(archive)] == [name]
 
 
+def raw_bytes(path: Path) -> bytes:
+    with _explained(path):
+        return path.read_bytes()
+
+
 def digest(path: Path) -> bytes:
     with _explained(path), path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").digest()
@@ -118,15 +123,16 @@ def scratch(shown_as: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def plain_file(path: Path) -> Iterator[Path]:
+def plain_file(path: Path, companions: Iterable[Path] = ()) -> Iterator[Path]:
     """The file itself, or an unpacked copy for a library that cannot unpack."""
     if not packing(path):
         yield path
         return
     with scratch(path.parent) as folder:
-        with (copy := folder / plain_name(path)).open("wb") as file:
-            file.writelines(chunks(path))
-        yield copy
+        for packed in (path, *companions):
+            with (folder / plain_name(packed)).open("wb") as file:
+                file.writelines(chunks(packed))
+        yield folder / plain_name(path)
 
 
 @contextmanager
