@@ -16,6 +16,8 @@ _EXPORTS = {
     "_hookspecs": "hookimpl",
     "_strategy": "Border Plan Promises Request Split Strategy",
     "_formats.format": "Format",
+    "_results": "Dissection Parts Result Separator",
+    "_api.compute": "run separate strategies",
     "_api.files": "export read",
     "_api.database": "Database attach check connect cypher drop import_network networks results",
 }

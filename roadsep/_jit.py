@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 from roadsep import _progress
 
@@ -18,6 +19,14 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:  # no writable cache folder anywhere: compile in each process
         return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def subkernel(function: Function) -> Function:
+    """Compile `function` into the kernels that call it. It may neither allocate nor return an array.
+
+    In exchange it counts no references, which makes a call with many arrays several times cheaper.
+    """
+    return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
 
 
 class _CompileNotice(event.Listener):

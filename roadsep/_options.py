@@ -11,7 +11,16 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 from roadsep._errors import InputError, unknown_name
 from roadsep._strategy import Strategy
 
-_TRUTH = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+_TRUTH = {
+    "true": True,
+    "yes": True,
+    "on": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "off": False,
+    "0": False,
+}
 _TYPE_NAMES = {bool: "true or false", int: "an integer", float: "a number", str: "text", NoneType: "none"}
 
 

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, get_args
@@ -73,7 +74,9 @@ def _explain(error: Exception) -> str:
     return f"{type(error).__name__}: {error}. Run again with --debug for the traceback."
 
 
-def command(app: typer.Typer, name: str, *, panel: str | None = None) -> Callable[[Callable[..., Reply]], Any]:
+def command(
+    app: typer.Typer, name: str, *, panel: str | None = None
+) -> Callable[[Callable[..., Reply]], Any]:
     """Register a function that returns a `Reply` as the command `name`."""
 
     def register(function: Callable[..., Reply]) -> Any:
@@ -90,6 +93,9 @@ def command(app: typer.Typer, name: str, *, panel: str | None = None) -> Callabl
                     reply.show()
             except (typer.Exit, typer.Abort, BrokenPipeError):
                 raise
+            except KeyboardInterrupt:
+                terminal.print_error("Interrupted.")
+                os._exit(130)  # a normal exit would wait for the kernels that threads are still in
             except Exception as error:
                 if debug:
                     raise

@@ -1,0 +1,179 @@
+"""What the computing verbs share: check the request, load, time the work, then write and store."""
+
+import numbers
+import os
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar, Unpack
+
+import numpy as np
+
+from roadsep import _formats
+from roadsep._api.source import Loaded, SourceOptions, load
+from roadsep._dissect.splitter import Splitter
+from roadsep._errors import InputError
+from roadsep._formats import atomic, catalog, labels
+from roadsep._graph import Graph
+from roadsep._network import LONLAT, Coded
+from roadsep._options import build_options, option_values, parse_number
+from roadsep._record import UNSET, Ragged
+from roadsep._registry import find_strategy, registry
+from roadsep._results import Result
+from roadsep._strategy import Strategy
+from roadsep._threads import usable_cores
+
+Kind = TypeVar("Kind", bound=Result)
+
+
+class ComputeOptions(SourceOptions, total=False):
+    """The keywords of every computing verb; see docs/python.md."""
+
+    name: str | None
+    seed: int
+    threads: int | None
+    options: Mapping[str, Any] | None
+    refine: bool
+    out: str | os.PathLike[str] | None
+
+
+def whole_number(what: str, value: Any, least: int) -> int:
+    if not isinstance(value, numbers.Integral) or not least <= int(value) < 2**63:
+        raise InputError(f"{what} must be a whole number from {least}, not {value!r}.")
+    return int(value)
+
+
+def checked_balance(balance: float | str, splitter: Splitter) -> float:
+    try:
+        share = parse_number(balance)
+    except ValueError:
+        share = np.nan
+    if not 0.5 <= share < 1:
+        raise InputError(
+            f"The balance is the largest share of one side, from 0.5 to below 1, such as 2/3; not {balance!r}."
+        )
+    splitter.check_balance(share)
+    return share
+
+
+def choose_splitter(strategy: str | Strategy, given: ComputeOptions) -> Splitter:
+    found = find_strategy(strategy)
+    seed = whole_number("The seed", given.get("seed", 0), 0)
+    return Splitter(found, build_options(found, given.get("options")), seed, given.get("refine", False))
+
+
+def algorithm_view(loaded: Loaded) -> Graph:
+    """The loaded graph, with longitudes that do not jump where a network crosses the antimeridian."""
+    graph = loaded.graph
+    if graph.xy is None or loaded.crs != LONLAT or graph.n == 0 or np.ptp(graph.xy[:, 0]) <= 180:
+        return graph
+    unwrapped = np.column_stack([graph.xy[:, 0] % 360, graph.xy[:, 1]])
+    return graph.replace(xy=unwrapped) if np.ptp(unwrapped[:, 0]) < np.ptp(graph.xy[:, 0]) else graph
+
+
+def check_needs(strategy: Strategy, graph: Graph) -> None:
+    if "coordinates" in strategy.needs and graph.xy is None:
+        others = ", ".join(sorted(name for name, other in registry().strategies.items() if not other.needs))
+        raise InputError(
+            f"{strategy.name} needs coordinates, and this network has none. "
+            f"Give them with --coords, or use one of: {others}."
+        )
+
+
+@dataclass
+class Computation:
+    """One loaded source. The clock for `compute` runs from loading, or from the last `finish`."""
+
+    loaded: Loaded
+    graph: Graph
+    splitter: Splitter
+    threads: int
+    load_seconds: float
+    started: float
+
+    def finish(self, kind: type[Kind], name: str, out: str | os.PathLike[str] | None, **fields: Any) -> Kind:
+        """Make the result from verified `fields`, write it to `out`, and store it."""
+        computed = time.perf_counter()
+        result = kind(
+            name=name,
+            network=self.loaded.name,
+            strategy=self.splitter.strategy.name,
+            options=option_values(self.splitter.options) | ({"refine": True} if self.splitter.refine else {}),
+            seed=self.splitter.seed,
+            ids=self.graph.ids,
+            synthetic=self.loaded.synthetic,
+            **fields,
+        )
+        try:
+            self.loaded.save(result._record())
+        finally:  # a failing database must not cost the user the file
+            if out is not None:
+                self._write(result, Path(out))
+        written = time.perf_counter()
+        spans = {"load": self.load_seconds, "compute": computed - self.started, "write": written - computed}
+        result.seconds.update({stage: round(span, 4) for stage, span in spans.items()})
+        self.started = time.perf_counter()
+        return result
+
+    def _write(self, result: Result, path: Path) -> None:
+        values = result._record().junction_values
+        if not _holds_network(path):
+            labels.write_labels(path, values.get("rank", next(iter(values.values()))))
+            return
+        network = self.loaded.network()
+        prefix = result.name.replace("-", "_")
+        columns = network.junction_columns | {f"{prefix}_{key}": _column(v) for key, v in values.items()}
+        _formats.write(replace(network, junction_columns=columns), path, ranks=getattr(result, "rank", None))
+
+
+def _column(values: np.ndarray | Ragged) -> np.ndarray | Coded:
+    if isinstance(values, Ragged):
+        rows = np.split(values.values, values.starts[1:-1])
+        return Coded(np.arange(len(rows), dtype=np.int32), [row.tolist() for row in rows])
+    if values.min(initial=0) > UNSET:
+        return values.astype(np.int64)
+    return Coded(values.astype(np.int32), list(range(values.max() + 1)))
+
+
+def _holds_network(path: Path) -> bool:
+    """Whether the name asks for a format such as GeoJSON, rather than for one label a line."""
+    name = path.name.lower()
+    if ".txt" in name or labels.is_binary_order(path):
+        return False
+    try:
+        catalog.writer_for(path, None)
+    except InputError:
+        return False
+    return True
+
+
+@contextmanager
+def computation(
+    source: Any,
+    splitter: Splitter,
+    kind: type[Result],
+    names: list[str],
+    *,
+    node_weight: str | None = None,
+    edge_weight: str | None = None,
+    **given: Unpack[ComputeOptions],
+) -> Iterator[Computation]:
+    """Refuse what can be refused before any work, then load `source`."""
+    threads = given.get("threads")
+    threads = usable_cores() if threads is None else whole_number("The number of threads", threads, 1)
+    if (out := given.get("out")) is not None:
+        atomic.check_writable(out)
+        if labels.is_binary_order(out) and kind.kind != "order":
+            raise InputError(f"{out} would be a binary order, which only `run` gives. Use a .txt file.")
+    own = ComputeOptions.__optional_keys__ - SourceOptions.__optional_keys__
+    source_options: Any = {key: value for key, value in given.items() if key not in own}
+    start = time.perf_counter()
+    with load(source, node_weight=node_weight, edge_weight=edge_weight, **source_options) as loaded:
+        for name in names:
+            loaded.check_name(name, kind.kind)
+        graph = algorithm_view(loaded)
+        check_needs(splitter.strategy, graph)
+        now = time.perf_counter()
+        yield Computation(loaded, graph, splitter, threads, now - start, now)

@@ -1,0 +1,29 @@
+"""Sets of small integers as rows of 64-bit words."""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from roadsep._jit import subkernel
+
+
+@intrinsic
+def count_bits(typing_context: Any, word: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@subkernel
+def lowest_bit(word: int) -> int:
+    return count_bits((word & -word) - 1)
+
+
+@subkernel
+def has(sets: np.ndarray, row: int, member: int) -> bool:
+    return sets[row, member >> 6] >> (member & 63) & 1 != 0
+
+
+@subkernel
+def flip(sets: np.ndarray, row: int, member: int) -> None:
+    sets[row, member >> 6] ^= 1 << (member & 63)

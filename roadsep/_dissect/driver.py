@@ -1,0 +1,170 @@
+"""Nested dissection with any strategy: reduce, split on threads, order the leaves, and rank."""
+
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from roadsep._dissect.leaves import order_leaves
+from roadsep._dissect.parts import Separators, arrange, read_separators
+from roadsep._dissect.recursion import Cut, Job, Part, dissect_part, large_pieces
+from roadsep._dissect.single import larger_share
+from roadsep._dissect.splitter import Splitter
+from roadsep._dissect.tree import EliminationTree, elimination_tree, invert
+from roadsep._graph import Graph
+from roadsep._progress import step, warn
+from roadsep._results import Parts
+from roadsep._strategy import Border
+from roadsep._threads import interruptibly, thread_pool
+from roadsep.toolkit import Reduction, complete_sides, components, reduce_graph
+
+_FEWEST_LEAVES = 16  # so that even a village gets a few levels of separators
+_TASKS = 64  # about this many subtrees are shared out
+_SMALLEST_SHARED = 2000
+
+
+class Dissected(NamedTuple):
+    rank: np.ndarray
+    side: np.ndarray
+    level: np.ndarray
+    parts: Parts
+    metrics: dict[str, Any]
+    details: dict[str, Any]
+
+
+def dissect(
+    graph: Graph, splitter: Splitter, balance: float | None, threads: int, cluster: Executor | None = None
+) -> Dissected:
+    """`cluster`, if given, takes the independent subtrees below the top separators."""
+    side = np.full(graph.n, -1, np.int8)
+    # A library's own order cannot be refined, balanced or shared out, so then the driver recurses itself.
+    if splitter.strategy.order and not (splitter.refine or balance or cluster):
+        tree = interruptibly(_library_order, graph, splitter, threads)
+        separators = read_separators(tree, min(splitter.plan.leaf_size, graph.n // _FEWEST_LEAVES + 2))
+        side[separators.owner == 0] = 2
+    else:
+        with thread_pool(threads) as pool:
+            tree, separators = _own_order(graph, splitter, balance, threads, pool, cluster, side)
+    rank, level, parts = arrange(tree, separators)
+    side = splitter.checked_sides(graph, complete_sides(graph, side))
+    details = {
+        "top_separator_size": int(parts.separator_size[0]),
+        "top_larger_side": round(larger_share(graph, side), 6),
+        "levels": int(level.max(initial=-1)) + 1,
+    }
+    return Dissected(rank, side, level, parts, tree.metrics(), details)
+
+
+def _library_order(graph: Graph, splitter: Splitter, threads: int) -> EliminationTree:
+    assert splitter.strategy.order
+    with step("Ordering"):
+        prepared = splitter.prepare(graph, threads)
+        answer = splitter.call(splitter.strategy.order, prepared, splitter.request(threads=threads))
+    rank = splitter.labels(graph, answer, graph.n).astype(np.int32)
+    if not np.bincount(rank, minlength=graph.n).all():
+        raise splitter.failure("returned ranks that are not a permutation.")
+    return elimination_tree(graph, invert(rank))
+
+
+def _unreduced(graph: Graph) -> Reduction:
+    return Reduction(graph, np.arange(graph.n), np.ones(graph.n, np.int32), np.empty(0, np.int32))
+
+
+def _own_order(
+    graph: Graph,
+    splitter: Splitter,
+    balance: float | None,
+    threads: int,
+    pool: Executor,
+    cluster: Executor | None,
+    side: np.ndarray,
+) -> tuple[EliminationTree, Separators]:
+    """Also writes the top split into `side`.
+
+    Chains are ranked first. The core is only where separators are sought: the leaf order sees the rest again.
+    """
+    plan = splitter.plan
+    with step("Reducing"):
+        chains = core = _unreduced(graph)
+        if plan.reduce != "none":
+            chains = interruptibly(reduce_graph, graph, "chains")
+            core = interruptibly(reduce_graph, chains.graph, plan.reduce)
+    job = Job(splitter, balance or plan.balance, min(plan.leaf_size, chains.graph.n // _FEWEST_LEAVES))
+    roots = interruptibly(_root_parts, job, core, threads)
+    cuts = sorted(_recurse(job, roots, threads, pool, cluster), key=lambda cut: cut.key)
+    if forced := sum(cut.forced for cut in cuts):
+        warn(f"{splitter.strategy.name} failed to split {forced} parts; a breadth-first level split them.")
+
+    number = {cut.key: part for part, cut in enumerate(cuts)}
+    parent = np.array([-1] + [number[cut.parent] for cut in cuts if cut.parent], np.int32)
+    owner = np.full(chains.graph.n, -1, np.int32)
+    for part, cut in enumerate(cuts):
+        owner[core.kept[cut.separator]] = part
+    if cuts:
+        side[chains.kept[core.kept[roots[0].vertices]]] = cuts[0].side
+
+    leaves = order_leaves(chains.graph, owner >= 0, plan.leaf_sweeps, splitter.seed, pool)
+    top = np.flatnonzero(owner >= 0)
+    top = top[np.argsort(-owner[top], kind="stable")]
+    tree = elimination_tree(graph, np.r_[chains.eliminated, chains.kept[leaves], chains.kept[top]])
+    full_owner = np.full(graph.n, -1, np.int32)
+    full_owner[chains.kept] = owner
+    return tree, Separators(full_owner, parent)
+
+
+def _root_parts(job: Job, core: Reduction, threads: int) -> list[Part]:
+    """The heaviest component gives the top separator, and the others count as its children."""
+    pieces = large_pieces(components(core.graph)[1], core.merged, 0)
+    pieces.sort(key=lambda piece: -core.graph.weights[piece].sum())
+    pieces[1:] = [piece for piece in pieces[1:] if core.merged[piece].sum() > job.leaf_size]
+    if not pieces:
+        return []
+    graph = job.splitter.prepare(core.graph, threads)
+    top = (0, int(pieces[0][0]))
+    return [
+        Part(
+            graph if len(piece) == graph.n else graph.subgraph(piece),
+            piece.astype(np.int32),
+            core.merged[piece],
+            Border(np.zeros(len(piece) + 1, np.int32), np.empty(0, np.int32), 0),
+            level=min(i, 1),
+            parent=top if i else None,
+        )
+        for i, piece in enumerate(pieces)
+    ]
+
+
+def _recurse(
+    job: Job, roots: list[Part], threads: int, pool: Executor, cluster: Executor | None
+) -> list[Cut]:
+    total = sum(part.graph.n for part in roots)
+    share_above = max(total // _TASKS, _SMALLEST_SHARED)
+    cuts: list[Cut] = []
+    running: dict[Future, float] = {}
+
+    def effort(part: Part) -> float:
+        return part.graph.n * np.log2(2 + part.graph.n / max(job.leaf_size, 1))
+
+    def submit(part: Part) -> None:
+        if part.graph.n > share_above:
+            # Near the top there are fewer parts than threads, so the strategy may use the spare ones.
+            spare = max(1, round(threads * part.graph.n / total))
+            running[pool.submit(dissect_part, job, part, 0, spare)] = effort(part)
+        else:
+            running[(cluster or pool).submit(dissect_part, job, part, share_above)] = effort(part)
+
+    try:
+        with step("Dissecting", sum(map(effort, roots))) as advance:
+            for part in roots:
+                submit(part)
+            while running:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    found, children = future.result()
+                    cuts += found
+                    advance(running.pop(future) - sum(map(effort, children)))
+                    for part in sorted(children, key=lambda child: -child.graph.n):
+                        submit(part)
+    finally:
+        for future in running:
+            future.cancel()
+    return cuts

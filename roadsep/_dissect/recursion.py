@@ -1,0 +1,143 @@
+"""The recursive step of a dissection, as a task that a thread or a Dask worker can run."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadsep._dissect.single import SMALLEST_SPLIT
+from roadsep._dissect.splitter import Splitter
+from roadsep._graph import Graph
+from roadsep._jit import kernel
+from roadsep._strategy import Border
+from roadsep.toolkit import components, hop_distances
+
+_STALL_SHARE = 0.97  # of a part's vertices, left in one piece
+_MOST_STALLS = 4  # in a row; more would make the recursion quadratic
+
+Key = tuple[int, int]  # a part's level and first vertex, the same on any number of threads
+
+
+class Job(NamedTuple):
+    splitter: Splitter
+    balance: float
+    leaf_size: int
+
+
+class Part(NamedTuple):
+    """A connected graph whose vertex i is `vertices[i]` of the core, and stands for `merged[i]` others."""
+
+    graph: Graph
+    vertices: np.ndarray
+    merged: np.ndarray
+    border: Border
+    level: int
+    parent: Key | None
+    stalls: int = 0
+
+    @property
+    def key(self) -> Key:
+        return self.level, int(self.vertices[0])
+
+
+class Cut(NamedTuple):
+    """`side` is kept for the top part only. `forced` says that the strategy failed to split."""
+
+    key: Key
+    parent: Key | None
+    separator: np.ndarray
+    forced: bool
+    side: np.ndarray | None
+
+
+def dissect_part(job: Job, part: Part, share_above: int, threads: int = 1) -> tuple[list[Cut], list[Part]]:
+    """Split `part` down to its leaves, but hand back pieces of over `share_above` vertices."""
+    cuts, shared, stack = [], [], [part]
+    while stack:
+        cut, children = _split(job, stack.pop(), threads)
+        cuts.append(cut)
+        for child in children:
+            (shared if child.graph.n > share_above else stack).append(child)
+    return cuts, shared
+
+
+def large_pieces(label: np.ndarray, merged: np.ndarray, leaf_size: int) -> list[np.ndarray]:
+    """The vertices of each component that is too large for the leaf order."""
+    sizes = np.bincount(label + 1)
+    large = (np.bincount(label + 1, merged) > leaf_size) & (sizes >= SMALLEST_SPLIT)
+    large[:1] = False
+    if large.sum() <= 8:
+        return [np.flatnonzero(label == piece - 1) for piece in np.flatnonzero(large)]
+    grouped, ends = np.argsort(label, kind="stable"), sizes.cumsum()
+    return [grouped[ends[piece - 1] : ends[piece]] for piece in np.flatnonzero(large)]
+
+
+def _split(job: Job, part: Part, threads: int) -> tuple[Cut, list[Part]]:
+    graph = part.graph
+    forced = part.stalls >= _MOST_STALLS
+    if not forced:
+        request = job.splitter.request(
+            *part.key, balance=job.balance, border=part.border, level=part.level, threads=threads
+        )
+        side = job.splitter.split(graph, request).side
+        forced = not (side == 2).any()
+    if forced:
+        side = _median_level(graph)
+    removed = side == 2
+    children = []
+    for piece in large_pieces(components(graph, removed)[1], part.merged, job.leaf_size):
+        border = Border(*_border_of(graph.indptr, graph.indices, removed, *part.border, piece))
+        stalls = part.stalls + 1 if len(piece) > _STALL_SHARE * graph.n and not forced else 0
+        children.append(
+            Part(
+                graph.subgraph(piece),
+                part.vertices[piece],
+                part.merged[piece],
+                border,
+                part.level + 1,
+                part.key,
+                stalls,
+            )
+        )
+    return Cut(
+        part.key, part.parent, part.vertices[removed], forced, side if part.level == 0 else None
+    ), children
+
+
+def _median_level(graph: Graph) -> np.ndarray:
+    distance = hop_distances(graph, hop_distances(graph, 0).argmax())
+    median = np.sort(distance)[graph.n // 2]
+    return np.where(distance == median, 2, distance > median).astype(np.int8)
+
+
+@kernel
+def _border_of(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    removed: np.ndarray,
+    old_indptr: np.ndarray,
+    old_indices: np.ndarray,
+    old_size: int,
+    piece: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, int]:
+    """The old border that the piece touches, and the new separator, numbered afresh."""
+    starts = np.zeros(len(piece) + 1, np.int32)
+    outer = np.empty(len(old_indices) + len(indices), np.int32)
+    end = 0
+    for i in range(len(piece)):
+        v = piece[i]
+        for arc in range(old_indptr[v], old_indptr[v + 1]):
+            outer[end] = old_indices[arc]
+            end += 1
+        for arc in range(indptr[v], indptr[v + 1]):
+            if removed[indices[arc]]:
+                outer[end] = old_size + indices[arc]
+                end += 1
+        starts[i + 1] = end
+    number = np.zeros(old_size + len(removed), np.int32)
+    size = 0
+    for arc in range(end):
+        if number[outer[arc]] == 0:
+            size += 1
+            number[outer[arc]] = size
+        outer[arc] = number[outer[arc]] - 1
+    return starts, outer[:end].copy(), size

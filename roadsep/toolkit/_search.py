@@ -1,0 +1,45 @@
+"""Breadth-first distances and connected components."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roadsep._csr import label_components
+from roadsep._errors import InputError
+from roadsep._graph import Graph
+from roadsep._jit import kernel
+
+
+def components(graph: Graph, removed: np.ndarray | None = None) -> tuple[int, np.ndarray]:
+    """The number of components without the vertices of the mask `removed`, and each vertex's (or -1)."""
+    mask = np.zeros(graph.n, bool) if removed is None else np.array(removed, bool)
+    if mask.shape != (graph.n,):
+        raise InputError(f"removed must be a mask of {graph.n} booleans.")
+    return label_components(graph.indptr, graph.indices, mask)
+
+
+def hop_distances(graph: Graph, sources: ArrayLike) -> np.ndarray:
+    """The number of edges from the nearest source to each vertex, or -1."""
+    roots = np.array(sources, np.int32, ndmin=1)
+    if roots.size and not 0 <= roots.min() <= roots.max() < graph.n:
+        raise InputError(f"A source is outside 0..{graph.n - 1}.")
+    return _breadth_first(graph.indptr, graph.indices, roots)
+
+
+@kernel
+def _breadth_first(indptr: np.ndarray, indices: np.ndarray, roots: np.ndarray) -> np.ndarray:
+    distance = np.full(len(indptr) - 1, -1, np.int32)
+    queue = np.empty(len(distance), np.int32)
+    head = tail = 0
+    for root in roots:
+        if distance[root] < 0:
+            distance[root], queue[tail] = 0, root
+            tail += 1
+    while head < tail:
+        v = queue[head]
+        head += 1
+        for arc in range(indptr[v], indptr[v + 1]):
+            w = indices[arc]
+            if distance[w] < 0:
+                distance[w], queue[tail] = distance[v] + 1, w
+                tail += 1
+    return distance
