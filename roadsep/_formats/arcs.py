@@ -65,8 +65,8 @@ def pair_up(
         signature ^= signature >> 29 & (1 << 35) - 1
         signature *= _MIX
         signature += _comparable(column)
-    ends = [np.require(end, np.int32, "CW") for end in (tails, heads)]
-    partner = _match(ends[0], ends[1], np.require(eligible, bool, "CW"), signature)
+    ends = [np.require(end, np.int32, ["C", "W"]) for end in (tails, heads)]
+    partner = _match(ends[0], ends[1], np.require(eligible, bool, ["C", "W"]), signature)
     kept = np.flatnonzero((partner < 0) | (partner > np.arange(len(partner), dtype=np.int32)))
     return kept, partner[kept] < 0
 

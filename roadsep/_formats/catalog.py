@@ -67,11 +67,13 @@ BUILT_IN = [
     ),
     _built_in(
         "dimacs", "dimacs", "rw", "9th DIMACS challenge, with coordinates in .co", ".gr .dimacs",
-        detect=_has(rb"(?im)^[ \t]*p[ \t]+(?:sp|edges?|col)[ \t]+\d+[ \t]+\d"), companions=siblings.of_numbered,
+        detect=_has(rb"(?im)^[ \t]*p[ \t]+(?:sp|edges?|col)[ \t]+\d+[ \t]+\d"),
+        companions=siblings.of_numbered,
     ),
     _built_in(
         "pace", "dimacs", "r", "PACE challenge graph", ".gr",
-        detect=_has(rb"(?im)^[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d"), companions=siblings.of_numbered,
+        detect=_has(rb"(?im)^[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d"),
+        companions=siblings.of_numbered,
     ),
     _built_in(
         "matrix-market", "matrix_market", "r", "Matrix Market adjacency matrix", ".mtx .mm",
@@ -148,8 +150,8 @@ def reader_for(path: Path, options: Options) -> tuple[Format, Path]:
 
 
 def _main_file(folder: Path, readers: list[Format], options: Options) -> Path:
-    if found := siblings.find(folder, ["first_out", "link.csv"]):
-        return found
+    if main := siblings.find(folder, ["first_out", "link.csv"]):
+        return main
     try:
         entries = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "__MACOSX")))
     except OSError as error:

@@ -124,7 +124,8 @@ def _of_wkt(roads: table.Table, found: dict[str, Column], options: Options) -> N
     from roadsep._formats import lines
 
     cells = roads.cells[columns.find(roads.cells, attributes.GEOMETRY) or ""]
-    shapes = shapely.from_wkt(np.array([cell or None for cell in cells], object), on_invalid="ignore")
+    with np.errstate(all="ignore"):  # a coordinate that is not finite is refused by name later
+        shapes = shapely.from_wkt(np.array([cell or None for cell in cells], object), on_invalid="ignore")
     if (wrong := shapely.is_missing(shapes) & np.array(list(map(bool, cells)))).any():
         raise roads.error(int(wrong.argmax()), f"{quoted(cells[wrong.argmax()])} is not a WKT line.")
     return lines.network(roads.path, lines.of_shapes(shapes, found), None, None, options)

@@ -123,7 +123,8 @@ def write(network: Network, path: Path, ranks: np.ndarray | None) -> None:
         try:
             pyogrio.raw.write(
                 named, shapely.to_wkb(shapes), values, list(table), field_mask=masks, layer=layer,
-                driver="GPKG", geometry_type=kind, crs=network.crs or _NO_CRS, dataset_options={"VERSION": "1.3"},
+                driver="GPKG", geometry_type=kind, crs=network.crs or _NO_CRS,
+                dataset_options={"VERSION": "1.3"},
             )  # fmt: skip
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
             raise InputError(f"Cannot write {path.name}: {error}.") from None

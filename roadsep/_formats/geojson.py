@@ -74,7 +74,8 @@ def _read(path: Path, options: Options) -> Network:
 def _sorted_out(path: Path, features: list[Any]) -> tuple[lines.Lines, lines.Points | None]:
     line_xy: list[tuple[float, float]] = []
     point_xy: list[tuple[float, float]] = []
-    sizes, feature_of, line_records, point_records = [], [], [], []
+    line_records: list[dict[str, Any]] = []
+    sizes, feature_of, point_records = [], [], []
     for number, feature in enumerate(features, 1):
         try:
             geometry = feature.get("geometry", feature) or {}

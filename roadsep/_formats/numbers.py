@@ -12,6 +12,7 @@ from roadsep._jit import kernel
 
 COMMENT = ord("c")
 _NEWLINE, _SPACE, _HASH, _PERCENT, _MINUS, _DOT, _ZERO, _NINE, _A, _Z = b"\n #%-.09az"
+_ONE = np.uint64(1)  # unsigned offsets spare numba its test for a negative index
 _POWERS = 10.0 ** np.arange(19)
 _WORD = re.compile(rb"[^\0- ]+")
 _NUMBER = re.compile(rb"(?i)[-+]?(\d+[.,]?\d*|\.\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)")
@@ -35,51 +36,54 @@ def _scan(
 
     A word that is not a short decimal becomes NaN, and its offset is listed. Returns how many there are.
     """
-    at = count = odd = 0
+    at = count = odd = np.uint64(0)
     for line in range(len(tags)):
         starts[line] = count
         while data[at] <= _SPACE and data[at] != _NEWLINE:
-            at += 1
+            at += _ONE
         first = data[at]
         letter = first | 32
         if first in (_HASH, _PERCENT) or letter == COMMENT:
             tags[line] = COMMENT
-        elif _A <= letter <= _Z and data[at + 1] <= _SPACE:
+        elif _A <= letter <= _Z and data[at + _ONE] <= _SPACE:
             tags[line] = letter
-            at += 1
+            at += _ONE
         skipping = tags[line] == COMMENT
         while data[at] != _NEWLINE:
-            skipping = skipping or data[at] == _HASH or data[at] == _PERCENT
-            if skipping or data[at] <= _SPACE:
-                at += 1
+            if data[at] <= _SPACE:
+                at += _ONE
                 continue
+            if skipping or data[at] == _HASH or data[at] == _PERCENT:
+                while data[at] != _NEWLINE:
+                    at += _ONE
+                break
             begin = at
             negative = data[at] == _MINUS
-            at += negative
+            at += np.uint64(negative)
             mantissa = digits = decimals = 0
             while _ZERO <= data[at] <= _NINE:
-                mantissa = mantissa * 10 + (np.int64(data[at]) - _ZERO)
+                mantissa = mantissa * 10 + (data[at] - _ZERO)
                 digits += 1
-                at += 1
+                at += _ONE
             if data[at] == _DOT:
-                at += 1
+                at += _ONE
                 while _ZERO <= data[at] <= _NINE:
-                    mantissa = mantissa * 10 + (np.int64(data[at]) - _ZERO)
+                    mantissa = mantissa * 10 + (data[at] - _ZERO)
                     decimals += 1
-                    at += 1
+                    at += _ONE
             if data[at] <= _SPACE and 0 < digits + decimals <= 15:  # both exact, so the quotient rounds right
                 value = mantissa / _POWERS[decimals] if decimals else float(mantissa)
                 values[count] = -value if negative else value
             else:
                 values[count] = np.nan
                 offsets[odd] = begin
-                odd += 1
+                odd += _ONE
                 while data[at] > _SPACE:
-                    at += 1
-            count += 1
-        at += 1
+                    at += _ONE
+            count += _ONE
+        at += _ONE
     starts[len(tags)] = count
-    return odd
+    return int(odd)
 
 
 @dataclass(frozen=True)

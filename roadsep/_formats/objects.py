@@ -68,7 +68,7 @@ def _of_networkx(graph: Any, options: Options) -> Network:
 
 def _with_position(data: Mapping[Any, Any]) -> Mapping[Any, Any]:
     """networkx's generators and layouts keep coordinates in `pos`."""
-    if "x" in data or np.shape(data.get("pos")) != (2,):
+    if "x" in data or np.shape(data.get("pos", ())) != (2,):
         return data
     x, y = data["pos"]
     return {name: value for name, value in data.items() if name != "pos"} | {"x": x, "y": y}
@@ -102,7 +102,7 @@ def _of_edges(source: Any, options: Options) -> Network:
             raise bad("the edge array", None, "an edge has no tail or no head.")
         ends = columns.ids_of(ends.tolist())
     ids, numbers = columns.numbered(ends)
-    coords = options.get("coords")
+    coords = options.get("coords", ())
     if np.ndim(coords) == 2 and len(ids) and ids.dtype != object and 0 <= ids[0] <= ids[-1] < len(coords):
         ids, numbers = np.arange(len(coords)), ends  # the edges index the coordinates
     return attributes.network(

@@ -6,7 +6,7 @@ the highways with their locations as OPL text, and one kernel scans that.
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +22,7 @@ from roadsep._network import LONLAT, Column, Network
 _KEPT_TAGS = ("highway", "name", "ref", "maxspeed", "lanes", "bridge", "tunnel", "layer", "junction", "toll")
 _UNITS_PER_DEGREE = 10_000_000
 _NOWHERE = np.iinfo(np.int32).max
+_DAMAGE = (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError)
 _BATCH_BYTES = 4 << 20
 _NEWLINE, _SPACE, _COMMA, _MINUS, _DOT, _ZERO, _NINE, _LETTER_X = b"\n ,-.09x"
 
@@ -45,7 +46,7 @@ def _decimal(data: np.ndarray, at: int, decimals: int) -> tuple[int, int]:
     value, fraction = 0, False
     while _MINUS <= data[at] <= _NINE:
         if data[at] >= _ZERO:
-            value = value * 10 + (np.int64(data[at]) - _ZERO)
+            value = value * 10 + (data[at] - _ZERO)
             decimals -= fraction
         fraction = fraction or data[at] == _DOT
         at += 1
@@ -57,10 +58,9 @@ def _decimal(data: np.ndarray, at: int, decimals: int) -> tuple[int, int]:
 @kernel
 def _scan_opl(data: np.ndarray, ways: np.ndarray, nodes: np.ndarray, places: np.ndarray) -> int:
     """Scan lines like `w7 Thighway=path Nn1x8.5y47.1,n2xy` into rows of id, size and span of tags."""
-    at = count = np.int64(0)
-    none, seven = np.int64(0), np.int64(7)
+    at = count = 0
     for way in range(len(ways)):
-        ways[way, 0], at = _decimal(data, at + 1, none)
+        ways[way, 0], at = _decimal(data, at + 1, 0)
         at += 2
         ways[way, 2] = at
         while data[at] != _SPACE:
@@ -69,11 +69,11 @@ def _scan_opl(data: np.ndarray, ways: np.ndarray, nodes: np.ndarray, places: np.
         at += 2
         first = count
         while data[at] != _NEWLINE:
-            nodes[count], at = _decimal(data, at + 1, none)
+            nodes[count], at = _decimal(data, at + 1, 0)
             places[count, 0] = places[count, 1] = _NOWHERE
             if data[at] == _LETTER_X:
-                places[count, 0], at = _decimal(data, at + 1, seven)
-                places[count, 1], at = _decimal(data, at + 1, seven)
+                places[count, 0], at = _decimal(data, at + 1, 7)
+                places[count, 1], at = _decimal(data, at + 1, 7)
             count += 1
             at += data[at] == _COMMA
         ways[way, 1] = count - first
@@ -115,7 +115,7 @@ def _located_highways(file: Any, opl: Path) -> _Ways:
     if (ways.places[:, 0] == _NOWHERE).any():  # the nodes may have come after their ways
         ways = _highways(file, opl, osmium.osm.WAY, locator)
     if len(new := np.flatnonzero(ways.nodes < 0)):  # an editor's new nodes, which the locator skips
-        nodes = osmium.FileProcessor(file, osmium.osm.NODE)
+        nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
         found = {n.id: (n.location.x, n.location.y) for n in nodes if n.id < 0 and n.location.valid()}
         ways.places[new] = [found.get(node, (_NOWHERE, _NOWHERE)) for node in ways.nodes[new].tolist()]
     if (ways.places[:, 0] == _NOWHERE).all():  # ways may carry their own locations
@@ -127,25 +127,24 @@ def _located_highways(file: Any, opl: Path) -> _Ways:
 def _explained(path: Path) -> Iterator[None]:
     try:
         yield
-    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+    except _DAMAGE as error:
         where = re.search(r"at line (\d+), column \d+: (.*)", str(error))
         cause = f"the OSM data is cut off or damaged ({where[2] if where else error})."
         raise bad(path, int(where[1]) if where else None, cause) from None
 
 
 def _read_ways(path: Path, options: Options) -> _Ways:
-    head, packing = text.head(path), unpack.packing(path)
+    head = text.head(path)
     with unpack.scratch(path.parent) as folder:
         opl = folder / "ways.opl"
         if b"\0" in head:
             with unpack.plain_file(path) as plain, _explained(path):
                 # An absolute path, because libosmium takes some names for addresses or standard input.
                 return _located_highways(osmium.io.File(str(plain.absolute()), "pbf"), opl)
-        if packing is None and "encoding" not in options and not re.search(rb"JOSM|action=|visible=.f", head):
-            try:
-                return _located_highways(osmium.io.File(str(path.absolute()), "osm"), opl)
-            except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError):
-                pass  # perhaps only the encoding is at fault; if not, the next try says what is
+        if "encoding" not in options and not re.search(rb"JOSM|action=|visible=.f", head):
+            # Perhaps only the encoding is at fault here. If not, the next try says what is.
+            with unpack.plain_file(path) as plain, suppress(*_DAMAGE):
+                return _located_highways(osmium.io.File(str(plain.absolute()), "osm"), opl)
         (clean := folder / "clean.osm").write_bytes(_without_deleted(text.read_xml(path, options)))
         with _explained(path):
             return _located_highways(osmium.io.File(str(clean), "osm"), opl)
@@ -162,7 +161,6 @@ def _without_deleted(xml: bytes) -> bytes:
 
 
 def _unescaped(value: str) -> str:
-    value = value.replace("%20%", " ")
     if "%" not in value:
         return value
     parts = value.split("%")
@@ -232,7 +230,7 @@ def read(path: Path, options: Options) -> Network:
     ids, numbers = np.unique(ways.nodes[on_road], return_inverse=True)
     note(
         "nodes without a segment dropped",
-        np.isin(np.unique(ways.nodes[present & ~on_road]), ids, invert=True).sum(),
+        np.isin(np.unique(ways.nodes[present & ~on_road]), ids, invert=True, assume_unique=True).sum(),
     )
     junction = np.zeros(len(present), np.int32)
     junction[on_road] = numbers

@@ -32,7 +32,7 @@ def read(path: Path, options: Options) -> Network:
     first_out = _vector(folder, "first_out", None)
     if first_out is None or siblings.find(folder, ["head"]) is None:
         raise bad(folder, None, "a RoutingKit folder needs the files first_out and head.")
-    degrees = np.diff(first_out.astype(np.int64))
+    degrees: np.ndarray = np.diff(first_out.astype(np.int64))
     if not len(first_out) or first_out[0] != 0 or (degrees < 0).any():
         raise bad(folder / "first_out", None, "it must start at 0 and never fall. Is it a uint32 vector?")
     n, m = len(degrees), int(first_out[-1])

@@ -180,8 +180,8 @@ def read(path: Path, data: bytes, is_header: Callable[[list[str]], bool]) -> Tab
                 )
                 raise bad(path, line, cause)
             lines.append(line)
-        for column, cells in zip(body, zip(*(cells for _, cells in batch), strict=False), strict=False):
-            column += cells
+        for column, more in zip(body, zip(*(cells for _, cells in batch), strict=False), strict=False):
+            column += more
     if len(lines) > 1 and short == lines[-1:] and not data.endswith(b"\n"):
         raise bad(path, lines[-1], "the last row ends early. Is the file cut off?")
     if b"'" in data:

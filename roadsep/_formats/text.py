@@ -46,6 +46,8 @@ def _tidy(data: bytes) -> bytes:
         data = data[3:]
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if fence := re.match(rb"```\w*(?=\n)", data):  # pasted from Markdown
+        data = data[fence.end() :].rstrip().removesuffix(b"```")
     return data.removesuffix(b"\x1a")  # DOS's end of file
 
 
@@ -94,6 +96,11 @@ def _as_utf8(path: Path, data: bytes, wanted: str | None) -> bytes:
     if encoding is None:
         if data.isascii() or _is_utf8(data) or b"\0" in data:
             return data
+        mended = data.decode(errors="replace")
+        strays = mended.count("\ufffd")
+        if len(mended) - len(mended.encode("ascii", "ignore")) > 2 * strays:  # UTF-8 but for a few bytes
+            note("bytes that are not UTF-8 replaced", strays)
+            return mended.encode()
         declared = _DECLARED.match(data)
         if declared and not declared[1].lower().startswith(b"utf"):
             encoding = declared[1].decode()
