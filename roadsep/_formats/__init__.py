@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import gc
 import hashlib
 import os
 import re
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -27,7 +30,7 @@ def read(source: Any, **options: Unpack[ReadOptions]) -> Network:
     from roadsep._formats import finish, objects
 
     given = checked(options)
-    with problems.collecting_notes() as notes:
+    with problems.collecting_notes() as notes, _collector_paused():
         if isinstance(source, str | os.PathLike):
             path = unpack.existing(source)
             with _progress.step(f"Reading {path.name or path}"):
@@ -35,6 +38,18 @@ def read(source: Any, **options: Unpack[ReadOptions]) -> Network:
         else:
             network = objects.read(source, given)
     return finish.with_notes(network, notes)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Parsing makes millions of objects and no cycles, and Python would search them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _is_archive(path: Path) -> bool:
@@ -107,7 +122,7 @@ def write(
     chosen = catalog.writer_for(target, format)
     assert chosen.write
     packing = target.name.removeprefix(unpack.plain_name(target))
-    folder_ok = chosen.name == "routingkit" or chosen not in catalog.BUILT_IN
+    folder_ok = catalog.may_write_folder(chosen)
     with _progress.step(f"Writing {target.name}"), replacing(target, folder_ok=folder_ok) as staged:
         chosen.write(network, staged.with_name(unpack.plain_name(staged)), ranks)
         for plain in _files_in(staged.parent) if packing else []:

@@ -10,14 +10,20 @@ _MIX = -0x61C8864680B583EB  # 2**64 divided by the golden ratio: odd, so multipl
 
 
 @kernel
-def _match(tails: np.ndarray, heads: np.ndarray, eligible: np.ndarray, signature: np.ndarray) -> np.ndarray:
+def _match(
+    n: int, tails: np.ndarray, heads: np.ndarray, eligible: np.ndarray, signature: np.ndarray
+) -> np.ndarray:
     """For each arc, the opposite arc of the same signature that it is paired with, or -1."""
     m = len(tails)
-    bits = 3
-    while 1 << bits < m:
-        bits += 1
-    # Unpaired arcs wait in hash chains, one table for each direction, so equal arcs never search each other.
-    waiting = np.full((1 << bits, 2), -1, np.int32)
+    # A hash table in which each vertex owns a slot for each arc that it is the lower end of. Files list
+    # nearby vertices together, so this stays in the cache where one scattered table would not.
+    slots = np.zeros(n + 1, np.int64)
+    for arc in range(m):
+        slots[min(tails[arc], heads[arc]) + 1] += 1
+    for v in range(n):
+        slots[v + 1] += slots[v]
+    # Unpaired arcs wait in chains, one for each direction, so that equal arcs never search each other.
+    waiting = np.full((m, 2), -1, np.int32)
     behind = np.empty(m, np.int32)
     partner = np.full(m, -1, np.int32)
     for arc in range(m):
@@ -25,8 +31,8 @@ def _match(tails: np.ndarray, heads: np.ndarray, eligible: np.ndarray, signature
             continue
         tail, head = np.int64(tails[arc]), np.int64(heads[arc])
         low, high = min(tail, head), max(tail, head)
-        mixed = ((high << 32 | low >> 3) * _MIX + signature[arc]) * _MIX
-        slot = ((mixed >> 32) + low) & ((1 << bits) - 1)
+        mixed = ((high * _MIX + signature[arc]) * _MIX) >> 33 & 0x7FFFFFFF
+        slot = slots[low] + (mixed * (slots[low + 1] - slots[low]) >> 31)
         own, opposite = int(tail > head), int(tail < head)
         previous, other = -1, waiting[slot, opposite]
         while other >= 0 and (
@@ -66,7 +72,8 @@ def pair_up(
         signature *= _MIX
         signature += _comparable(column)
     ends = [np.require(end, np.int32, ["C", "W"]) for end in (tails, heads)]
-    partner = _match(ends[0], ends[1], np.require(eligible, bool, ["C", "W"]), signature)
+    n = int(max(end.max(initial=0) for end in ends)) + 1
+    partner = _match(n, ends[0], ends[1], np.require(eligible, bool, ["C", "W"]), signature)
     kept = np.flatnonzero((partner < 0) | (partner > np.arange(len(partner), dtype=np.int32)))
     return kept, partner[kept] < 0
 

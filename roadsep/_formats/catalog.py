@@ -174,6 +174,10 @@ def _main_file(folder: Path, readers: list[Format], options: Options) -> Path:
     raise bad(folder, None, f"there are {len(candidates)} networks in here ({names}). Give one of the files.")
 
 
+def may_write_folder(format: Format) -> bool:
+    return format.name == "routingkit" or format not in BUILT_IN
+
+
 def writer_for(path: Path, name: str | None) -> Format:
     writers = [format for format in formats() if format.write]
     if name:

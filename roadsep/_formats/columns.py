@@ -69,7 +69,10 @@ def encode(values: Sequence[Any]) -> tuple[np.ndarray, list[Any]]:
 
 def of_values(values: Sequence[Any]) -> Column:
     """A column of Python values of any type."""
-    if set(map(type, values)) <= {str, type(None)}:
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds == {float}:
+        return np.nan_to_num(np.array(values, float), nan=np.nan, posinf=np.nan, neginf=np.nan)
+    if kinds in (set(), {str}, {int}, {bool}):
         codes, distinct = encode(values)
         return _packed(codes, [storable(value) for value in distinct])
     clean = [storable(value) for value in values]
@@ -132,6 +135,9 @@ def numbered(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def positions(ids: np.ndarray, wanted: Sequence[Any]) -> np.ndarray:
     """Where each of `wanted` stands among `ids`, or -1."""
+    if ids.dtype != object and set(map(type, wanted)) == {int}:
+        by_value = {id: i for i, id in enumerate(ids.tolist())}
+        return np.array([by_value.get(id, -1) for id in wanted], np.int32)
     number = {str(id): i for i, id in enumerate(ids.tolist())}
     return np.array([number.get(id if type(id) is str else id_text(id), -1) for id in wanted], np.int32)
 
@@ -169,6 +175,9 @@ def id_text(value: Any) -> str:
 
 def ids_of(values: Sequence[Any]) -> np.ndarray:
     """int64 if all ids are integers that fit, and otherwise text."""
+    if set(map(type, values)) == {int}:
+        with suppress(OverflowError):
+            return np.array(values, np.int64)
     texts = [id_text(value) for value in values]
     if not any(isinstance(value, str) for value in values) and all(map(is_integer, texts)):
         return np.array(list(map(int, texts)), np.int64)

@@ -28,16 +28,10 @@ def read(path: Path, options: Options) -> Network:
         return rows.error(filled[row], cause)
 
     ends, base = numbered.vertices(table[:, :2], n, error)
+    oneway = np.full(m, options.get("directed", directed))
+    found = {"length": numbered.lengths(table[:, 2], error)} if table.shape[1] == 3 else {}
     return numbered.network(
-        path,
-        data,
-        n,
-        base,
-        options,
-        tails=ends[:, 0],
-        heads=ends[:, 1],
-        oneway=np.full(m, options.get("directed", directed)),
-        road_columns={"length": numbered.lengths(table[:, 2], error)} if table.shape[1] == 3 else {},
+        path, data, n, base, options, tails=ends[:, 0], heads=ends[:, 1], oneway=oneway, road_columns=found
     )
 
 

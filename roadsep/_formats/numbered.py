@@ -27,11 +27,12 @@ class Vertices(NamedTuple):
 
 def vertices(values: np.ndarray, n: int, error: Callable[[int, str], InputError]) -> Vertices:
     """Check numbers in 1..n, or in 0..n-1. `error` gets the position along the first axis."""
+    indices = np.empty(values.shape, np.int32, order="F")  # so that tails and heads need no further copy
     with np.errstate(invalid="ignore"):
-        indices = values.astype(np.int32)
+        indices.T[:] = values.T
     low, high = (indices.min(), indices.max()) if indices.size else (1, n)
     base = 0 if low == 0 and high < n else 1
-    if low < base or high >= n + base or not (indices == values).all():
+    if low < base or high >= n + base or not np.equal(indices, values, order="F").all():
         wrong = (indices != values) | (indices < base) | (indices >= n + base)
         place = np.unravel_index(wrong.argmax(), wrong.shape)
         cause = f"vertex {values[place]:.15g} is out of range: the vertices are {base} to {n - 1 + base:,}."
@@ -98,7 +99,7 @@ def _check_count(path: Path, found: int, n: int) -> None:
 
 
 def _finite(rows: numbers.Rows, filled: np.ndarray, xy: np.ndarray) -> np.ndarray:
-    xy = np.ascontiguousarray(xy)
+    xy = np.column_stack([xy[:, 0], xy[:, 1]])  # numpy copies rows of two slowly
     if not (finite := np.isfinite(xy)).all():
         raise rows.error(filled[finite.all(axis=1).argmin()], "a coordinate is not finite.")
     return xy

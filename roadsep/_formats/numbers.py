@@ -136,7 +136,8 @@ def scan(path: Path, data: bytes, start: int) -> Rows:
     values = values[: starts[-1]]
     if odd:
         values[np.isnan(values)] = [_number(path, data, start + at) for at in offsets[:odd].tolist()]
-    return Rows(path, first_line, tags, starts, np.diff(starts), values)
+    widths = np.subtract(starts[1:], starts[:-1], out=np.empty(lines, np.int32), casting="unsafe")
+    return Rows(path, first_line, tags, starts, widths, values)
 
 
 def _number(path: Path, data: bytes, offset: int) -> float:

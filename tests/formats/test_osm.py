@@ -101,7 +101,8 @@ def test_deleted_and_repeated_ways_are_dropped(read):
 
 
 def test_ways_that_carry_their_locations(read):
-    way = '<way id="1"><nd ref="1" lat="1" lon="2"/><nd ref="2" lat="1" lon="3"/><tag k="highway" v="road"/></way>'
+    nodes = '<nd ref="1" lat="1" lon="2"/><nd ref="2" lat="1" lon="3"/>'
+    way = f'<way id="1">{nodes}<tag k="highway" v="road"/></way>'
     assert read("x.osm", f'<osm version="0.6">{way}</osm>').xy.tolist() == [[2, 1], [3, 1]]
 
 

@@ -1,0 +1,72 @@
+"""`export` and `formats`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import roadsep
+from roadsep._cli.command import Reply, Source, command
+from roadsep._cli.reading import ReadingButFormat
+
+app = typer.Typer()
+
+
+@command(app, "export", panel="Files")
+def export(
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Such as x.gpkg, x.geojson, x.csv or x.graph.")],
+    reading: ReadingButFormat,
+    source: Source = None,
+    format: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The format to write. Default: by the name.")
+    ] = None,
+    result: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The order whose ranks td and routingkit get.")
+    ] = None,
+    source_format: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The format to read.", rich_help_panel="Reading a file")
+    ] = None,
+    no_store: Annotated[bool, typer.Option("--no-store", help="Convert a file, without a database.")] = False,
+) -> Reply:
+    """Write a network with its results to a file."""
+    files = roadsep.export(
+        source,
+        out=out,
+        format=format,
+        result=result,
+        source_format=source_format,
+        store=not no_store,
+        **reading,
+    )
+
+    def show() -> None:
+        from roadsep._cli import terminal
+
+        for file in files:
+            terminal.print_line(f"Wrote {file}")
+
+    return Reply({"files": [str(file) for file in files]}, show)
+
+
+@command(app, "formats", panel="Files")
+def formats() -> Reply:
+    """List the file formats that can be read and written."""
+    from roadsep._cli import terminal
+    from roadsep._formats import catalog
+
+    found = catalog.formats()
+    described = [
+        {
+            "name": f.name,
+            "read": bool(f.read),
+            "write": bool(f.write),
+            "suffixes": f.suffixes,
+            "summary": f.summary,
+        }
+        for f in found
+    ]
+    rows = [
+        (f.name, "yes" if f.read else "", "yes" if f.write else "", " ".join(f.suffixes), f.summary)
+        for f in found
+    ]
+    return Reply(described, lambda: terminal.print_table(["format", "read", "write", "names", ""], rows))
