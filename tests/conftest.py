@@ -1,5 +1,11 @@
+import json
 import os
+import shutil
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -8,6 +14,25 @@ settings.register_profile("seeded", derandomize=True, deadline=None, suppress_he
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+HOME = pytest.StashKey[Path]()
+
+
+def pytest_configure(config):
+    """Keep every test away from the user's own databases. Each xdist worker gets a home of its own."""
+    for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+        del os.environ[name]
+    config.stash[HOME] = Path(tempfile.mkdtemp(prefix="roadsep-tests-")).resolve()
+    os.environ["ROADSEP_HOME"] = str(config.stash[HOME])
+    os.environ["ROADSEP_IDLE_MINUTES"] = "10"  # a killed test run leaves no server for long
+
+
+def pytest_unconfigure(config):
+    from roadsep._store.server import LocalServer
+
+    for folder in config.stash[HOME].iterdir():
+        if process := LocalServer(folder).process():
+            process.kill()
+    shutil.rmtree(config.stash[HOME], ignore_errors=True)
 
 
 @pytest.fixture(scope="session")
@@ -17,3 +42,41 @@ def data():
     if not folder.is_dir():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"the real networks are not in {folder}")
     return folder
+
+
+@pytest.fixture(scope="session")
+def db():
+    """The real local Neo4j, started on first use. Verbs and `cli` reach the same one by default."""
+    import roadsep
+
+    with roadsep.connect() as database:
+        yield database
+
+
+class Outcome(NamedTuple):
+    status: int
+    stdout: str
+    stderr: str
+
+    def json(self):
+        assert self.status == 0, self.stderr
+        return json.loads(self.stdout)
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """Run the real program, as in `cli("networks", "--json").json()`. `env` adds to the environment."""
+
+    def run(*arguments, env=None, cwd=None, input=""):
+        done = subprocess.run(
+            [sys.executable, "-m", "roadsep", *map(str, arguments)],
+            env=os.environ | {name: str(value) for name, value in (env or {}).items()},
+            cwd=cwd,
+            input=input,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=900,
+        )
+        return Outcome(done.returncode, done.stdout, done.stderr)
+
+    return run

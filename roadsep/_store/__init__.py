@@ -1,1 +1,1 @@
-"""Neo4j: connection, local server, import, pull and write-back."""
+"""Neo4j: the local server, the connection, import, pull and write-back. Nothing here loads numba."""

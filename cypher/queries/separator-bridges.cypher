@@ -1,0 +1,11 @@
+// The bridges that the top separator lies on.
+// Result kinds: order, separator
+// In Neo4j Browser, first run  :param {network: 'demo', result: 'fcs'}
+MATCH (j:Junction {network: $network})
+WHERE j[replace($result, '-', '_') + '_side'] = 2
+MATCH (j)-[r:ROAD]-()
+WHERE NOT r.bridge IN [false, 0, '', 'no', 'false', 'False']
+WITH DISTINCT r.name AS bridge, j.id AS junction
+ORDER BY junction
+RETURN bridge, collect(junction) AS junctions
+ORDER BY bridge

@@ -1,0 +1,31 @@
+// Creating, renaming and deleting junctions and roads, a batch at a time.
+// A handle is Neo4j's internal integer id, the fastest way to a node.
+
+// junctions:
+UNWIND range(0, $count - 1) AS i
+CREATE (j:Junction {network: $network, index: $first + i, @properties@})
+@tags@
+RETURN collect(i), collect(id(j))
+
+// roads:
+UNWIND range(0, $count - 1) AS i
+MATCH (a) WHERE id(a) = $tails[i]
+MATCH (b) WHERE id(b) = $heads[i]
+CREATE (a)-[r:ROAD {@properties@}]->(b)
+@tags@
+
+// rename:
+UNWIND $handles AS handle
+MATCH (j) WHERE id(j) = handle
+WITH j WHERE @member@
+SET j.network = $name
+
+// delete:
+UNWIND $handles AS handle
+MATCH (j) WHERE id(j) = handle
+WITH j WHERE @member@
+DETACH DELETE j
+
+// strangers:
+MATCH (j:Junction {network: $network})
+RETURN 1 LIMIT 1

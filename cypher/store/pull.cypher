@@ -1,0 +1,52 @@
+// Reading a network as parallel lists. NaN stands for a missing value, since collect() drops null.
+
+// handles:
+MATCH @junction@ @hint@
+WHERE @condition@
+WITH collect(id(j)) AS handles
+UNWIND range(0, size(handles) - 1, $batch) AS first
+RETURN handles[first..first + $batch]
+
+// junctions:
+UNWIND range(0, size($handles) - 1) AS i
+MATCH (j) WHERE id(j) = $handles[i]
+RETURN collect(i), @columns@
+
+// roads:
+UNWIND range(0, size($handles) - 1) AS i
+MATCH (a) WHERE id(a) = $handles[i]
+WITH i, a SKIP 0
+MATCH (a)-[r:@road@]->(b)
+WHERE @condition@
+RETURN collect(i), @columns@
+
+// junction_keys:
+MATCH @junction@
+UNWIND keys(j) AS key
+RETURN DISTINCT key ORDER BY key
+
+// road_keys:
+MATCH @junction@-[r:@road@]->()
+UNWIND keys(r) AS key
+RETURN DISTINCT key ORDER BY key
+
+// sample:
+MATCH @junction@
+RETURN properties(j) LIMIT 100
+
+// part_ranks:
+MATCH (p:Part {network: $network, result: $result, part: $value})
+RETURN p.first_rank, p.last_rank
+
+// pieces_below:
+MATCH (:Piece {network: $network, result: $result, piece: $value})-[:CHILD*0..]->(p:Piece)
+RETURN p.piece
+
+// entities:
+UNWIND $handles AS handle
+MATCH (j) WHERE id(j) = handle
+RETURN handle, labels(j), properties(j), [(j)-[r:@road@]->(b) | [id(r), id(b), properties(r)]]
+
+// extent:
+MATCH @junction@
+RETURN max(abs(toFloatOrNull(j.@x@))), max(abs(toFloatOrNull(j.@y@)))

@@ -1,0 +1,79 @@
+"""`roadsep db`: the local Neo4j."""
+
+import os
+import shlex
+from typing import Any
+
+import typer
+
+from roadsep._cli.command import Reply, command
+
+app = typer.Typer(help="Start, stop or inspect the local Neo4j.", no_args_is_help=True)
+
+
+@command(app, "start")
+def start() -> Reply:
+    """Start the local Neo4j, fetching it first if need be."""
+    import roadsep
+
+    roadsep.connect().close()
+    return status()
+
+
+@command(app, "stop")
+def stop() -> Reply:
+    """Stop the local Neo4j. Its data stays."""
+    from roadsep._cli import terminal
+    from roadsep._store.server import LocalServer
+
+    stopped = LocalServer().stop()
+    message = "Stopped the local Neo4j." if stopped else "The local Neo4j is not running."
+    return Reply({"running": False, "stopped": stopped}, lambda: terminal.print_line(message))
+
+
+@command(app, "status")
+def status() -> Reply:
+    """Say which Neo4j is used, and how to connect another client."""
+    from roadsep._cli import terminal
+
+    facts = _remote_facts() if os.environ.get("NEO4J_URI") else _local_facts()
+
+    def show() -> None:
+        title = "The local Neo4j" if facts["local"] else "The server in NEO4J_URI"
+        rows = {key.replace("_", " "): value for key, value in facts.items() if isinstance(value, str)}
+        terminal.print_summary(f"{title} is {'running' if facts['running'] else 'not running'}", rows)
+        if facts["local"] and facts["running"]:
+            password = f'NEO4J_PASSWORD="$(cat {shlex.quote(facts["password_file"])})"'
+            terminal.print_next(f"{password} cypher-shell -a {facts['uri']} -u {facts['username']}")
+        elif facts["local"]:
+            terminal.print_next("roadsep db start")
+
+    return Reply(facts, show)
+
+
+def _local_facts() -> dict[str, Any]:
+    from roadsep._store.server import USER, LocalServer
+
+    server = LocalServer()
+    process = server.process()
+    return {
+        "local": True,
+        "running": process is not None,
+        "pid": process.pid if process else None,
+        "uri": server.uri if process else None,
+        "username": USER,
+        "password_file": str(server.password_file),
+        "database": "neo4j",
+        "version": server.version,
+        "folder": str(server.folder),
+    }
+
+
+def _remote_facts() -> dict[str, Any]:
+    import roadsep
+
+    with roadsep.connect() as db:
+        info = db.driver.get_server_info()
+        version = info.agent.removeprefix("Neo4j/")
+        facts = {"uri": db._connection.uri, "database": db.database, "version": version}
+    return {"local": False, "running": True, **facts}

@@ -1,0 +1,133 @@
+"""Reading stored results back, and holding them against the graph as it is now."""
+
+import warnings
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from roadsep._errors import InputError, RoadsepWarning
+from roadsep._graph import Graph
+from roadsep._network import Coded, Column
+from roadsep._record import UNSET, EdgeValues, Ragged, Record
+from roadsep._store import columns, pull
+from roadsep._store.catalog import StoredNetwork, StoredResult, property_name
+from roadsep._store.connection import Connection
+from roadsep._store.selection import Selection
+from roadsep._store.writeback import values_digest
+
+
+def _suffix(result: StoredResult, key: str) -> str:
+    return key.removeprefix(property_name(result.name, ""))
+
+
+def junction_values(connection: Connection, pulled: pull.Pulled, result: StoredResult) -> dict[str, Any]:
+    table = pull.junction_columns(connection, pulled, result.junction_properties)
+    return {
+        _suffix(result, key): _ragged(column) if _suffix(result, key) == "pieces" else _labels(column)
+        for key, column in table.items()
+    }
+
+
+def _labels(column: Column) -> np.ndarray:
+    if isinstance(column, np.ndarray) and column.dtype == np.int64:
+        return column
+    numbers = columns.as_floats(column)
+    return np.where(np.isfinite(numbers) & (numbers == np.floor(numbers)), numbers, UNSET).astype(np.int64)
+
+
+def _ragged(column: Column) -> Ragged:
+    rows = column.tolist() if isinstance(column, Coded) else [None] * len(column)
+    lists = [[item for item in row if type(item) is int] if isinstance(row, list) else [] for row in rows]
+    return Ragged(np.cumsum([0, *map(len, lists)]), np.fromiter(chain.from_iterable(lists), np.int64))
+
+
+def read_record(connection: Connection, pulled: pull.Pulled, result: StoredResult) -> Record:
+    """A result without its node tables, aligned to the pulled junctions."""
+    road_values = {}
+    if result.road_properties:
+        network = pull.with_road_columns(connection, pulled, result.road_properties)
+        for key, column in network.road_columns.items():
+            numbers = columns.as_floats(column)
+            valued = np.flatnonzero(~np.isnan(numbers))
+            ends = np.sort([network.tails[valued], network.heads[valued]], axis=0)
+            ends, first = np.unique(ends, axis=1, return_index=True)
+            road_values[_suffix(result, key)] = EdgeValues(ends[0], ends[1], numbers[valued[first]])
+    return Record(
+        name=result.name,
+        kind=result.kind,
+        strategy=result.properties.get("strategy", ""),
+        options=result.parsed("options"),
+        seed=int(result.properties.get("seed", 0)),
+        metrics=result.metrics,
+        details=result.parsed("details"),
+        junction_values=junction_values(connection, pulled, result),
+        road_values=road_values,
+    )
+
+
+class Audit:
+    """Pulls each distinct selection of a network's results once."""
+
+    def __init__(self, connection: Connection, network: StoredNetwork) -> None:
+        self._connection, self._network = connection, network
+        self._last: tuple[Selection, pull.Pulled, Graph, str] | None = None
+
+    def _current(self, result: StoredResult) -> tuple[pull.Pulled, Graph, str]:
+        selection = Selection(**result.parsed("selection"))
+        if selection.within is not None:  # the earlier result may have been replaced or dropped since
+            selection = replace(selection, within=None, having=result.marker)
+        if self._last is None or self._last[0] != selection:
+            with warnings.catch_warnings(action="ignore", category=RoadsepWarning):
+                pulled = pull.pull(self._connection, self._network, selection)
+            graph = replace(pulled.bare, xy=None).graph()
+            self._last = selection, pulled, graph, pull.graph_digest(graph)
+        return self._last[1:]
+
+    def is_stale(self, result: StoredResult) -> bool:
+        """Whether junctions or edges have come or gone since the result was computed."""
+        try:
+            digest = self._current(result)[2]
+        except InputError:  # its condition no longer runs
+            return True
+        return result.properties.get("graph_digest", digest) != digest
+
+    def problems(self, result: StoredResult) -> list[str]:
+        try:
+            pulled, graph, _ = self._current(result)
+        except InputError as error:
+            return [str(error)]
+        values = junction_values(self._connection, pulled, result)
+        found = _faults(graph, values)
+        digest = values_digest(values)
+        if self.is_stale(result):
+            found.append("the graph has changed since it was computed")
+        elif result.properties.get("values_digest", digest) != digest:
+            found.append("its properties have been edited since they were written")
+        return found
+
+
+def _faults(graph: Graph, values: dict[str, Any]) -> list[str]:
+    tails, heads = graph.tails(), graph.indices
+    counts = {}
+    if (side := values.get("side")) is not None:
+        counts["junctions without a side"] = (~np.isin(side, (0, 1, 2))).sum()
+        counts["edges from side 0 to side 1"] = ((side[tails] == 0) & (side[heads] == 1)).sum()
+    if (rank := values.get("rank")) is not None:
+        counts["ranks in 0..n-1 that no junction has"] = (~np.isin(np.arange(graph.n), rank)).sum()
+    if (cell := values.get("cell")) is not None:
+        counts["junctions without a cell"] = (cell < 0).sum()
+    if (pieces := values.get("pieces")) is not None:
+        counts["junctions in no piece"] = (np.diff(pieces.starts) == 0).sum()
+        counts["edges in no piece"] = _edges_outside(pieces, tails[tails < heads], heads[tails < heads])
+    return [f"{fault}: {count:,}" for fault, count in counts.items() if count]
+
+
+def _edges_outside(pieces: Ragged, tails: np.ndarray, heads: np.ndarray) -> int:
+    from scipy import sparse
+
+    numbers, slots = np.unique(pieces.values, return_inverse=True)
+    shape = (len(pieces.starts) - 1, max(len(numbers), 1))
+    member = sparse.csr_array((np.ones(len(slots), bool), slots, pieces.starts), shape=shape)
+    return int((member[tails].multiply(member[heads]).sum(axis=1) == 0).sum())

@@ -1,0 +1,187 @@
+"""What the store holds: its Network and Result nodes, and the rules for their names."""
+
+import json
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+import neo4j
+
+from roadsep._errors import InputError, StoreError, unknown_name
+from roadsep._store.connection import Connection
+from roadsep._store.statements import identifier, statement
+
+FORMAT = 1
+COMPLETE = "complete"
+STAGED = "/new"  # a replacement is built under this suffix, which no user's name can have
+SUFFIXES = {
+    "order": ("side", "level", "rank"),
+    "separator": ("side",),
+    "partition": ("cell",),
+    "division": ("pieces",),
+}
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="microseconds")
+
+
+def checked_network_name(name: str) -> str:
+    if not re.fullmatch(r"[^/\\]{1,200}", name) or not name.isprintable() or name != name.strip():
+        raise InputError(
+            f"{name!r} cannot name a network: use 1 to 200 printable characters, with no slash "
+            "and no space at either end."
+        )
+    return name
+
+
+def checked_result_name(name: str) -> str:
+    if not re.fullmatch(r"[^\W\d][\w-]{0,99}", name):
+        raise InputError(
+            f"{name!r} cannot name a result: use up to 100 letters, digits, _ and -, and begin with a letter."
+        )
+    return name
+
+
+def property_name(result: str, suffix: str) -> str:
+    return f"{result.replace('-', '_')}_{suffix}"
+
+
+@dataclass(frozen=True)
+class Entry:
+    element: str
+    properties: dict[str, Any]
+
+    @property
+    def name(self) -> str:
+        return self.properties["name"]
+
+    @property
+    def state(self) -> str:
+        return self.properties["state"]
+
+    def parsed(self, key: str) -> dict[str, Any]:
+        """A property that holds JSON text."""
+        return json.loads(self.properties.get(key, "{}"))
+
+    def changed(self, **properties: Any) -> dict[str, Any]:
+        """A row for the statement catalog.update."""
+        return {"element": self.element, "properties": properties}
+
+
+@dataclass(frozen=True)
+class StoredResult(Entry):
+    @property
+    def kind(self) -> str:
+        return self.properties["kind"]
+
+    @property
+    def junction_properties(self) -> list[str]:
+        usual = [property_name(self.name, suffix) for suffix in SUFFIXES.get(self.kind, ())]
+        return self.properties.get("junction_properties", usual)
+
+    @property
+    def road_properties(self) -> list[str]:
+        return self.properties.get("road_properties", [])
+
+    @property
+    def node_labels(self) -> list[str]:
+        return self.properties.get("node_labels", [])
+
+    @property
+    def metrics(self) -> dict[str, Any]:
+        return {name: self.properties.get(name) for name in self.properties.get("metric_names", [])}
+
+    @property
+    def marker(self) -> str:
+        """The property that every junction of the result has."""
+        return property_name(self.name, SUFFIXES[self.kind][0])
+
+
+@dataclass(frozen=True)
+class StoredNetwork(Entry):
+    """In its clauses, `j` is a junction and `$network` the name."""
+
+    all_results: list[StoredResult]  # newest first
+    has_journal: bool
+
+    @property
+    def results(self) -> list[StoredResult]:
+        return [result for result in self.all_results if result.state == COMPLETE]
+
+    @property
+    def is_attached(self) -> bool:
+        return "label" in self.properties
+
+    @property
+    def is_unfinished(self) -> bool:
+        return self.state != COMPLETE or self.has_journal or self.results != self.all_results
+
+    @property
+    def road_type(self) -> str:
+        return self.properties.get("relationship", "ROAD")
+
+    @property
+    def clauses(self) -> dict[str, str]:
+        label = identifier(self.properties.get("label", "Junction"))
+        return {
+            "label": label,
+            "road": identifier(self.road_type),
+            "junction": f"(j:{label})" if self.is_attached else "(j:Junction {network: $network})",
+            "member": f"j:{label}" if self.is_attached else "j:Junction AND j.network = $network",
+        }
+
+    def statement(self, name: str, /, **clauses: str) -> str:
+        return statement(name, **(self.clauses | clauses))
+
+    def require_known_format(self) -> None:
+        if self.properties["format"] > FORMAT:
+            raise StoreError(
+                f"The network {self.name!r} is stored in format {self.properties['format']}, and this "
+                f"roadsep knows only format {FORMAT}. Upgrade roadsep."
+            )
+
+    def result(self, name: str | None) -> StoredResult:
+        """The result of that name, or the latest."""
+        if name is None and not self.results:
+            raise InputError(f"The network {self.name!r} has no result yet. Start with roadsep run.")
+        for result in self.results:
+            if name is None or property_name(name, "") == property_name(result.name, ""):
+                return result
+        raise unknown_name("result", str(name), [result.name for result in self.results])
+
+
+def read_all(connection: Connection) -> dict[str, StoredNetwork]:
+    """Every network in any state, the last used first."""
+    networks = []
+    for element, properties, results, has_journal in connection.read(statement("catalog.networks")):
+        ours = [StoredResult(*row) for row in results if {"name", "kind", "state"} <= row[1].keys()]
+        ours.sort(key=lambda result: str(result.properties.get("created_at", "")), reverse=True)
+        networks.append(StoredNetwork(element, properties, ours, has_journal))
+    networks.sort(key=lambda network: str(network.properties.get("used_at", "")), reverse=True)
+    return {network.name: network for network in networks}
+
+
+def complete(connection: Connection) -> dict[str, StoredNetwork]:
+    return {name: network for name, network in read_all(connection).items() if network.state == COMPLETE}
+
+
+def find(connection: Connection, name: str | None) -> StoredNetwork:
+    """The complete network of that name, or the last used."""
+    networks = complete(connection)
+    if name is None and not networks:
+        raise InputError("No network is stored yet. Name a file, or try: roadsep run demo")
+    network = networks.get(next(iter(networks)) if name is None else name)
+    if network is None:
+        raise unknown_name("network", str(name), networks)
+    network.require_known_format()
+    return network
+
+
+def mark_used(connection: Connection, name: str) -> None:
+    networks = complete(connection)
+    if name in networks and name != next(iter(networks)):
+        changes = [networks[name].changed(used_at=now())]
+        query = statement("catalog.update")
+        connection.transact(lambda tx: tx.run(query, changes=changes).consume(), neo4j.WRITE_ACCESS)

@@ -1,0 +1,85 @@
+"""Between numpy columns and the parallel lists that travel to and from Neo4j."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from roadsep._network import Coded, Column
+from roadsep._record import Ragged
+from roadsep._store.statements import identifier
+
+_DTYPES = {int: np.int64, float: np.float64, bool: np.bool_}
+
+
+def listed(column: np.ndarray | Ragged, rows: slice, *, missing: int | None = None) -> list[Any]:
+    """Python values, with None for NaN and for `missing`."""
+    if isinstance(column, Ragged):
+        starts = column.starts[rows.start : rows.stop + 1]
+        values = column.values[starts[0] : starts[-1]].tolist()
+        return [values[first:end] for first, end in pairwise((starts - starts[0]).tolist())]
+    part = column[rows]
+    absent = np.isnan(part) if part.dtype.kind == "f" else None if missing is None else part == missing
+    if absent is not None and absent.any():
+        part = part.astype(object)
+        part[absent] = None
+    return part.tolist()
+
+
+def map_entries(columns: Mapping[str, Any]) -> list[str]:
+    """Entries of a Cypher map that take row i of the lists from `parameters`."""
+    return [f"{identifier(name)}: $c{number}[i]" for number, name in enumerate(columns)]
+
+
+def parameters(columns: Mapping[str, Any], rows: slice, *, missing: int | None = None) -> dict[str, Any]:
+    lists = {f"c{number}": listed(c, rows, missing=missing) for number, c in enumerate(columns.values())}
+    return lists | {"count": rows.stop - rows.start}
+
+
+def packed(values: list[Any]) -> np.ndarray:
+    """A typed array if all values have one numeric type, and otherwise an object array."""
+    kinds = set(map(type, values))
+    return np.fromiter(values, _DTYPES.get(kinds.pop(), object) if len(kinds) == 1 else object, len(values))
+
+
+def joined(parts: Sequence[np.ndarray]) -> np.ndarray:
+    filled = [part for part in parts if len(part)] or [np.empty(0, np.int64)]
+    return np.concatenate(filled, dtype=object if len({part.dtype for part in filled}) > 1 else None)
+
+
+def is_missing(value: Any) -> bool:
+    return type(value) is float and value != value
+
+
+def as_column(values: np.ndarray) -> Column:
+    """The column for an array from `joined`."""
+    if values.dtype != object:
+        return values
+    items = values.tolist()
+    kinds = {type(item) for item in items if not is_missing(item)}
+    if kinds in (set(), {float}, {int, float}):
+        return values.astype(float)
+    numbers: dict[str, int] = {}
+    distinct = []
+    codes = np.full(len(items), -1, np.int32)
+    for row, item in enumerate(items):
+        if not is_missing(item):
+            codes[row] = code = numbers.setdefault(repr(item), len(numbers))  # 1, 1.0 and True differ
+            if code == len(distinct):
+                distinct.append(_plain(item))
+    return Coded(codes, distinct)
+
+
+def _plain(value: Any) -> Any:
+    if type(value) is list:
+        return [_plain(item) for item in value]
+    return value if type(value) in (str, int, float, bool) else str(value)
+
+
+def as_floats(column: Column) -> np.ndarray:
+    """NaN where a value is missing or is not a number."""
+    if isinstance(column, Coded):
+        numbers = [value if type(value) in (int, float) else np.nan for value in column.values]
+        return np.array([*numbers, np.nan], float)[column.codes]
+    return np.full(len(column), np.nan) if column.dtype == bool else column.astype(float)

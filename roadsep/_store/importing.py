@@ -1,0 +1,140 @@
+"""From arrays into Neo4j. A network that is being replaced stands until its successor is whole."""
+
+import json
+import uuid
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from roadsep._errors import InputError, StoreError
+from roadsep._network import LONLAT, Coded, Column, Network
+from roadsep._store import catalog, columns, machine, recovery
+from roadsep._store.connection import in_batches
+from roadsep._store.locks import JUNCTION_SCHEMA, Writer, ensure_schema
+from roadsep._store.statements import is_identifier, statement
+from roadsep._store.writeback import create_in_batches
+
+# Bytes on disk, indexes included. The transaction log takes as much again, but is pruned at about 2 GiB.
+_JUNCTION_BYTES, _ROAD_BYTES, _VALUE_BYTES, _LOG_LIMIT = 350, 90, 30, 2 * machine.GIB
+
+
+def establish(writer: Writer, facts: Mapping[str, Any], fill: Callable[[str], None]) -> None:
+    """Create the network that `writer` holds, or replace it. `fill(name)` writes its junctions."""
+    connection = writer.connection
+    old = catalog.read_all(connection).get(writer.name)
+    name = writer.name + catalog.STAGED if old else writer.name
+    moment = catalog.now()
+    own = {"name": name, "format": catalog.FORMAT, "state": "importing", "uid": str(uuid.uuid4())}
+    properties = {**facts, **own, "created_at": moment, "used_at": moment}
+    writer.write(statement("catalog.create_network"), properties=properties)
+    try:
+        fill(name)
+    except Exception:  # Ctrl-C leaves the tidying to the next command
+        with suppress(StoreError):
+            recovery.finish(writer)
+        raise
+    new = catalog.read_all(connection)[name]
+    if old:
+        changes = [old.changed(state="dropping"), new.changed(state="renaming")]
+    else:
+        changes = [new.changed(state=catalog.COMPLETE)]
+    writer.write(statement("catalog.update"), changes=changes)
+    recovery.finish(writer)
+
+
+def store(writer: Writer, network: Network, *, source: str | None, fingerprint: str | None) -> None:
+    connection = writer.connection
+    if connection.local:
+        machine.require_disk(connection.local.folder, disk_estimate(network), f"Importing {writer.name}")
+    ensure_schema(connection, JUNCTION_SCHEMA)
+    old = catalog.read_all(connection).get(writer.name)
+    if (old is None or old.is_attached) and connection.read(
+        statement("import.strangers"), network=writer.name
+    ):
+        raise InputError(
+            f"There are Junction nodes with network = {writer.name!r} that roadsep did not import. "
+            "Choose another name with --name."
+        )
+
+    def fill(name: str) -> None:
+        _create_roads(writer, network, _create_junctions(writer, network, name))
+
+    facts = {
+        "crs": network.crs,
+        "coordinates": network.xy is not None,
+        "synthetic": network.synthetic,
+        "notes": json.dumps({note: int(count) for note, count in network.notes.items()}),
+        "source": source and source.encode(errors="replace").decode(),
+        "fingerprint": fingerprint,
+    }
+    establish(writer, facts, fill)
+
+
+def disk_estimate(network: Network) -> int:
+    every = [*network.road_columns.values(), *network.junction_columns.values()]
+    values = sum(int((c.codes >= 0).sum()) if isinstance(c, Coded) else len(c) for c in every)
+    data = len(network.ids) * _JUNCTION_BYTES + len(network.tails) * _ROAD_BYTES + values * _VALUE_BYTES
+    return data + min(2 * data, _LOG_LIMIT)
+
+
+class _Attributes:
+    """Numbers travel as parallel lists. Tags repeat, so a batch sends each distinct set of them once."""
+
+    def __init__(self, variable: str, table: Mapping[str, Column]) -> None:
+        self.lists = {
+            name: column
+            for name, column in table.items()
+            if isinstance(column, np.ndarray) and is_identifier(name)
+        }
+        self.tags = {name: _coded(column) for name, column in table.items() if name not in self.lists}
+        self.entries = columns.map_entries(self.lists)
+        self.set_tags = f"SET {variable} += $tag_sets[$tag_set[i]]" if self.tags else ""
+
+    def parameters(self, rows: slice) -> dict[str, Any]:
+        lists = columns.parameters(self.lists, rows)
+        if not self.tags:
+            return lists
+        codes = np.column_stack([column.codes[rows] for column in self.tags.values()])
+        whole_rows = codes.view(f"V{codes.strides[0]}").ravel()
+        _, examples, tag_set = np.unique(whole_rows, return_index=True, return_inverse=True)
+        tag_sets: list[dict[str, Any]] = [{} for _ in examples]
+        for (name, column), chosen in zip(self.tags.items(), codes[examples].T, strict=True):
+            present = np.flatnonzero(chosen >= 0)
+            for number, code in zip(present.tolist(), chosen[present].tolist(), strict=True):
+                tag_sets[number][name] = column.values[code]
+        return lists | {"tag_sets": tag_sets, "tag_set": tag_set.tolist()}
+
+
+def _coded(column: Column) -> Coded:
+    if isinstance(column, Coded):
+        return column
+    values, codes = np.unique(column, return_inverse=True)
+    return Coded(codes, columns.listed(values, slice(None)))
+
+
+def _create_junctions(writer: Writer, network: Network, name: str) -> np.ndarray:
+    attributes = _Attributes("j", network.junction_columns | {"id": network.ids})
+    entries = attributes.entries
+    if network.xy is not None:
+        x, y = ("longitude", "latitude") if network.crs == LONLAT else ("x", "y")
+        entries = [*entries, f"location: point({{{x}: $x[i], {y}: $y[i]}})"]
+    query = statement("import.junctions", properties=", ".join(entries), tags=attributes.set_tags)
+
+    def lists(rows: slice) -> dict[str, Any]:
+        place = {} if network.xy is None else dict(zip("xy", network.xy[rows].T.tolist(), strict=True))
+        return attributes.parameters(rows) | place | {"network": name, "first": rows.start}
+
+    return create_in_batches(writer, "Importing junctions", query, len(network.ids), lists)
+
+
+def _create_roads(writer: Writer, network: Network, nodes: np.ndarray) -> None:
+    attributes = _Attributes("r", network.road_columns | {"oneway": network.oneway})
+    query = statement("import.roads", properties=", ".join(attributes.entries), tags=attributes.set_tags)
+
+    def work(rows: slice, lane: int) -> None:
+        tails, heads = (nodes[ends[rows]].tolist() for ends in (network.tails, network.heads))
+        writer.write(query, lane, tails=tails, heads=heads, **attributes.parameters(rows))
+
+    in_batches("Importing roads", len(network.tails), work)

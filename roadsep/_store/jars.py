@@ -1,0 +1,139 @@
+"""Fetch Neo4j Community's jars into the cache, and check each against the shipped SHA-256 list."""
+
+import hashlib
+import os
+import shutil
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from importlib.resources import files
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+import platformdirs
+from filelock import FileLock
+
+from roadsep import _progress
+from roadsep._errors import StoreError, unknown_name
+
+DEFAULT_VERSION = "5.26.30"
+_LISTS = files("roadsep_cypher") / "server"
+_POM = """<project><modelVersion>4.0.0</modelVersion>
+<groupId>roadsep</groupId><artifactId>server</artifactId><version>1</version><packaging>pom</packaging>
+<dependencies><dependency>
+<groupId>org.neo4j</groupId><artifactId>neo4j</artifactId><version>{version}</version>
+</dependency></dependencies></project>
+"""
+
+
+class Jar(NamedTuple):
+    sha256: str
+    path: PurePosixPath  # in Maven's layout: group/.../artifact/version/file
+
+    def is_in(self, folder: Path) -> bool:
+        try:
+            with (folder / self.path.name).open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
+        except FileNotFoundError:
+            return False
+
+
+def cache() -> Path:
+    given = os.environ.get("ROADSEP_CACHE")
+    return Path(given).expanduser().resolve() if given else platformdirs.user_cache_path("roadsep")
+
+
+def version() -> str:
+    wanted = os.environ.get("ROADSEP_NEO4J_VERSION") or DEFAULT_VERSION
+    known = [entry.name.removeprefix("neo4j-").removesuffix(".sha256") for entry in _LISTS.iterdir()]
+    if wanted not in known:
+        raise unknown_name("ROADSEP_NEO4J_VERSION", wanted, known)
+    return wanted
+
+
+def listed(version: str) -> list[Jar]:
+    lines = (_LISTS / f"neo4j-{version}.sha256").read_text().splitlines()
+    return [Jar(sha256, PurePosixPath(path)) for sha256, path in map(str.split, lines)]
+
+
+def ensure(version: str) -> list[Path]:
+    """The checked jars of a version, fetched if any is missing or damaged."""
+    jars, folder = listed(version), cache() / f"neo4j-{version}"
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder.parent / f"{folder.name}.lock"):
+        if not all(jar.is_in(folder) for jar in jars):
+            staging = folder.parent / f"{folder.name}.partial"
+            if folder.exists():  # keep its sound jars
+                shutil.rmtree(staging, ignore_errors=True)
+                folder.rename(staging)
+            staging.mkdir(exist_ok=True)
+            _fetch(version, jars, staging)
+            staging.rename(folder)
+    return [folder / jar.path.name for jar in jars]
+
+
+def _fetch(version: str, jars: list[Jar], staging: Path) -> None:
+    work = staging / "work"
+    shutil.rmtree(work, ignore_errors=True)
+    work.mkdir()
+    failures = []
+    routes = [_with_maven] if shutil.which("mvn") else []
+    for route in [*routes, _with_jgo, _with_jgo]:
+        missing = [jar for jar in jars if not jar.is_in(staging)]
+        if not missing:
+            break
+        with _progress.step(f"Fetching Neo4j Community {version} (once)", len(missing)) as advance:
+            try:
+                route(version, missing, work, advance)
+            except (OSError, RuntimeError) as error:
+                failures.append(str(error))
+    shutil.rmtree(work, ignore_errors=True)
+    if wrong := [jar.path.name for jar in jars if not jar.is_in(staging)]:
+        cause = failures[-1] if failures else f"{wrong[0]} does not have the expected SHA-256 sum"
+        raise StoreError(
+            f"Could not fetch Neo4j {version} from Maven Central: {cause}. Check the network and try again, "
+            "set NEO4J_URI to a server of your own, or use --no-store."
+        )
+
+
+def _with_maven(version: str, jars: list[Jar], work: Path, advance: _progress.Advance) -> None:
+    """Maven honours the user's mirrors and proxies."""
+    (work / "pom.xml").write_text(_POM.format(version=version))
+    goal = ["dependency:copy-dependencies", "-DincludeScope=runtime", "-DoutputDirectory=lib"]
+    with subprocess.Popen(
+        [shutil.which("mvn") or "mvn", "--batch-mode", *goal],
+        cwd=work,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+    ) as maven:
+        awaited = {jar.path.name for jar in jars}
+        for line in maven.stdout or []:
+            if arrived := awaited.intersection(line.replace("/", " ").split()):
+                awaited -= arrived
+                advance(len(arrived))
+    if maven.returncode:
+        raise RuntimeError(f"mvn ended with status {maven.returncode}")
+    for jar in jars:
+        (work / "lib" / jar.path.name).replace(work.parent / jar.path.name)
+
+
+def _with_jgo(version: str, jars: list[Jar], work: Path, advance: _progress.Advance) -> None:
+    """The list names every jar, so no dependency has to be resolved."""
+    from jgo.maven import MavenContext
+
+    context = MavenContext(repo_cache=work / "repository", timeout=60)
+
+    def download(jar: Jar) -> None:
+        *group, name, release, file = jar.path.parts
+        classifier = file.removeprefix(f"{name}-{release}").removesuffix(".jar").lstrip("-")
+        artifact = context.project(".".join(group), name).at_version(release).artifact(classifier)
+        artifact.resolve().replace(work.parent / file)
+        advance(1)
+
+    shutil.rmtree(context.repo_cache, ignore_errors=True)
+    pool = ThreadPoolExecutor(4)
+    try:
+        list(pool.map(download, jars))
+    finally:
+        pool.shutdown(cancel_futures=True)

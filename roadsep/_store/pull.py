@@ -1,0 +1,236 @@
+"""From Neo4j into arrays, in bounded batches of parallel lists."""
+
+import hashlib
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import neo4j
+import numpy as np
+
+from roadsep import _progress
+from roadsep._errors import InputError
+from roadsep._graph import Graph
+from roadsep._network import Column, Network
+from roadsep._store import columns
+from roadsep._store.catalog import StoredNetwork
+from roadsep._store.connection import BATCH, Connection, StatementError, in_batches
+from roadsep._store.selection import Selection, coordinate_clauses, junction_query, users_condition
+from roadsep._store.statements import identifier, property_of
+
+_SCHEMA_KEYS = {"network", "index", "id", "location"}
+_IS_ONEWAY = "coalesce(r.oneway IN [true, 1, 'true', 'True', 'yes', '1'], false)"
+
+
+@dataclass(frozen=True)
+class Pulled:
+    """`handles[v]` is Neo4j's internal id of vertex v. `bare` has no attributes, and all roads two-way."""
+
+    stored: StoredNetwork
+    selection: Selection
+    handles: np.ndarray
+    bare: Network
+
+
+def handles(connection: Connection, network: StoredNetwork, selection: Selection) -> np.ndarray:
+    """The chosen junctions, in the order in which they lie on disk."""
+    query, parameters = junction_query(connection, network, selection)
+
+    def work(transaction: neo4j.Transaction) -> list[np.ndarray]:
+        return [np.array(row[0], np.int64) for row in transaction.run(query, parameters, batch=BATCH)]
+
+    with _blaming("--where", "junction j", selection.where):
+        return np.unique(columns.joined(connection.transact(work, neo4j.READ_ACCESS)))
+
+
+@contextmanager
+def _blaming(option: str, subject: str, condition: str | None) -> Iterator[None]:
+    try:
+        yield
+    except StatementError as error:
+        if condition is None:
+            raise
+        cause = str(error).splitlines()[0].split(" (line ")[0]
+        raise InputError(f"{option} takes a read-only Cypher condition on the {subject}. {cause}") from None
+
+
+def _fetch(
+    connection: Connection, label: str, query: str, nodes: np.ndarray, parameters: Mapping[str, Any]
+) -> list[np.ndarray]:
+    """Run a query over `nodes`. The first column says which of them each row belongs to."""
+
+    def work(rows: slice, lane: int) -> list[np.ndarray]:
+        [[found, *lists]] = connection.read(query, handles=nodes[rows].tolist(), none=math.nan, **parameters)
+        return [np.array(found, np.int32) + rows.start, *map(columns.packed, lists)]
+
+    batches = in_batches(label, len(nodes), work) or [work(slice(0, 0), 0)]
+    return [columns.joined(parts) for parts in zip(*batches, strict=True)]
+
+
+def _collected(expressions: Sequence[str]) -> str:
+    return ", ".join(f"collect(coalesce({e}, $none)) AS c{number}" for number, e in enumerate(expressions))
+
+
+def roads(
+    connection: Connection,
+    network: StoredNetwork,
+    nodes: np.ndarray,
+    condition: str | None,
+    expressions: Sequence[str] = (),
+    parameters: Mapping[str, Any] | None = None,
+) -> list[np.ndarray]:
+    """Tails and heads, as positions in `nodes`, and the `expressions` of each road r between them."""
+    query = network.statement(
+        "pull.roads", condition=users_condition(condition), columns=_collected(["id(b)", *expressions])
+    )
+    with _blaming("--roads-where", "road r", condition):
+        tails, ends, *values = _fetch(connection, "Pulling roads", query, nodes, parameters or {})
+    order = np.argsort(nodes).astype(np.int32)
+    heads = order[np.searchsorted(nodes[order], ends).clip(max=len(nodes) - 1)]
+    inside = nodes[heads] == ends
+    return [tails[inside].astype(np.int32), heads[inside], *(column[inside] for column in values)]
+
+
+def pull(connection: Connection, network: StoredNetwork, selection: Selection) -> Pulled:
+    """The chosen junctions by `index` and then by id, with the roads between them."""
+    facts = network.properties
+    nodes = handles(connection, network, selection)
+    if network.is_attached:
+        keys = ["null", f"j.{identifier(facts['id_property'])}" if "id_property" in facts else "id(j)"]
+    else:
+        keys = ["j.index", "j.id"]
+    point = coordinate_clauses(network) or ()
+    query = network.statement("pull.junctions", columns=_collected([*keys, *point]))
+    found, index, ids, *xy = _fetch(connection, "Pulling junctions", query, nodes, {})
+    nodes = nodes[found]
+    ids = _ids(ids, nodes)
+    order = _vertex_order(_floats(index), ids)
+    nodes = nodes[order]
+    tails, heads = roads(connection, network, nodes, selection.roads_where)
+    if selection.roads_where is not None:
+        kept, ends = np.unique(np.concatenate([tails, heads]), return_inverse=True)
+        tails, heads = np.split(ends.astype(np.int32), 2)
+        nodes, order = nodes[kept], order[kept]
+    bare = Network(
+        ids=ids[order],
+        tails=tails,
+        heads=heads,
+        oneway=np.zeros(len(tails), bool),
+        xy=_completed(np.column_stack([_floats(c)[order] for c in xy]), tails, heads) if xy else None,
+        crs=facts.get("crs"),
+        notes=network.parsed("notes"),
+        synthetic=facts.get("synthetic", False),
+    )
+    return Pulled(network, selection, nodes, bare)
+
+
+def _floats(values: np.ndarray) -> np.ndarray:
+    return columns.as_floats(columns.as_column(values))
+
+
+def _ids(values: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """All integers or all text. A junction that was added without an id is named after its node."""
+    if values.dtype == np.int64:
+        return values
+    pairs = zip(values.tolist(), nodes.tolist(), strict=True)
+    return np.array([f"node {node}" if columns.is_missing(id) else str(id) for id, node in pairs], object)
+
+
+def _vertex_order(index: np.ndarray, ids: np.ndarray) -> np.ndarray:
+    order = np.argsort(index, kind="stable")
+    if (np.diff(index[order]) > 0).all():
+        return order
+    by_id = np.argsort(ids, kind="stable")
+    return by_id[np.argsort(index[by_id], kind="stable")]  # NaN sorts last
+
+
+def _completed(xy: np.ndarray, tails: np.ndarray, heads: np.ndarray) -> np.ndarray | None:
+    """Place junctions that have no location amid their neighbours."""
+    unknown = ~np.isfinite(xy).all(axis=1)
+    if unknown.all():
+        return None
+    if not unknown.any():
+        return xy
+    _progress.warn(f"{unknown.sum():,} junctions have no location, and are placed amid their neighbours.")
+    sources, targets = np.concatenate([tails, heads]), np.concatenate([heads, tails])
+    while True:
+        still_open = unknown[targets]
+        sources, targets = sources[still_open], targets[still_open]
+        usable = ~unknown[sources]
+        if not usable.any():
+            xy[unknown] = xy[~unknown].mean(axis=0)
+            return xy
+        reached, slot, count = np.unique(targets[usable], return_inverse=True, return_counts=True)
+        for axis in (0, 1):
+            xy[reached, axis] = np.bincount(slot, xy[sources[usable], axis]) / count
+        unknown[reached] = False
+
+
+def junction_columns(
+    connection: Connection, pulled: Pulled, names: Sequence[str] | None
+) -> dict[str, Column]:
+    """The named properties of the pulled junctions, or all that the schema does not define."""
+    network = pulled.stored
+    if names is None:
+        roles = [network.properties.get(f"{role}_property") for role in ("id", "x", "y", "location")]
+        keys = connection.column(network.statement("pull.junction_keys"), network=network.name)
+        names = [key for key in keys if key not in _SCHEMA_KEYS and key not in roles]
+    if not names:
+        return {}
+    parameters: dict[str, Any] = {}
+    expressions = [property_of("j", name, parameters) for name in names]
+    query = network.statement("pull.junctions", columns=_collected(expressions))
+    found, *lists = _fetch(connection, "Pulling properties", query, pulled.handles, parameters)
+    table = {}
+    for name, values in zip(names, lists, strict=True):
+        if len(found) < len(pulled.handles):  # some were deleted since the pull
+            present, values = values, np.full(len(pulled.handles), np.nan, object)
+            values[found] = present
+        table[name] = columns.as_column(values)
+    return table
+
+
+def with_road_columns(connection: Connection, pulled: Pulled, names: Sequence[str] | None) -> Network:
+    """The pulled network with the directions and the named properties of its roads, or all of them."""
+    network = pulled.stored
+    weight = network.properties.get("weight_property")
+    if names is None:
+        keys = connection.column(network.statement("pull.road_keys"), network=network.name)
+        names = list(dict.fromkeys(["length"] * bool(weight) + [key for key in keys if key != "oneway"]))
+    parameters: dict[str, Any] = {}
+    expressions = [
+        f"toFloatOrNull(r.{identifier(weight)})"
+        if weight and name in ("length", weight)
+        else property_of("r", name, parameters)
+        for name in names
+    ]
+    expressions = ["id(r)", "true" if network.properties.get("directed") else _IS_ONEWAY, *expressions]
+    tails, heads, road, oneway, *lists = roads(
+        connection, network, pulled.handles, pulled.selection.roads_where, expressions, parameters
+    )
+    order = np.lexsort((road, heads, tails))
+    return replace(
+        pulled.bare,
+        tails=tails[order],
+        heads=heads[order],
+        oneway=oneway[order].astype(bool),
+        road_columns={name: columns.as_column(c[order]) for name, c in zip(names, lists, strict=True)},
+    )
+
+
+def digest(*arrays: np.ndarray) -> str:
+    """A hash that does not depend on the arrays' integer types or on the machine."""
+    hasher = hashlib.sha256()
+    for array in arrays:
+        hasher.update(len(array).to_bytes(8, "little"))
+        for first in range(0, len(array), 2**20):
+            part = array[first : first + 2**20]
+            text = part.dtype.kind in "OU"
+            hasher.update(("\0".join(part) + "\0").encode() if text else part.astype("<i8").tobytes())
+    return hasher.hexdigest()
+
+
+def graph_digest(graph: Graph) -> str:
+    return digest(graph.ids, graph.indptr, graph.indices)

@@ -1,0 +1,114 @@
+"""Carrying a network from any recorded state to a whole one.
+
+A drop or a replace only records its intent, in one transaction, and then calls `finish`. The next command
+calls the same function after a crash, so recovery is no rarely trodden path.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from roadsep import _progress
+from roadsep._errors import StoreError
+from roadsep._store import catalog
+from roadsep._store.catalog import COMPLETE, STAGED, StoredNetwork
+from roadsep._store.connection import LANES, Connection
+from roadsep._store.locks import Writer, busy_networks, locked
+from roadsep._store.statements import statement
+
+
+@contextmanager
+def holding(connection: Connection, name: str) -> Iterator[Writer]:
+    """Lock a network, whole."""
+    with locked(connection, name) as writer:
+        finish(writer)
+        yield writer
+
+
+@contextmanager
+def reading(connection: Connection, name: str | None) -> Iterator[StoredNetwork]:
+    """The network of that name or the last used, which no other command changes meanwhile."""
+    name = catalog.find(connection, None).name if name is None else name
+    with holding(connection, name):
+        yield catalog.find(connection, name)
+
+
+def settle(connection: Connection) -> None:
+    """Finish or undo what dead commands left behind, and leave live ones alone."""
+    names = {
+        name.removesuffix(STAGED)
+        for name, network in catalog.read_all(connection).items()
+        if network.properties["format"] == catalog.FORMAT and network.is_unfinished
+    }
+    for name in sorted(names - busy_networks(connection)) if names else []:
+        _progress.note(f"Tidying up after an interrupted command on {name}.")
+        try:
+            with locked(connection, name) as writer:
+                finish(writer)
+        except StoreError as error:  # one damaged network must not block the others
+            _progress.warn(f"Could not tidy up {name!r}; `roadsep drop` can still remove it. {error}")
+
+
+def finish(writer: Writer) -> None:
+    networks = catalog.read_all(writer.connection)
+    current, staged = networks.get(writer.name), networks.get(writer.name + STAGED)
+    for network in filter(None, (current, staged)):
+        network.require_known_format()
+    for network in filter(None, (current, staged)):
+        if network.state in ("importing", "dropping"):
+            _delete(writer, network)
+        elif network.state == "renaming":
+            _promote(writer, network)
+        elif network.is_unfinished:
+            _finish_results(writer, network)
+
+
+def drop(connection: Connection, name: str, result: str | None) -> None:
+    """Also works where `finish` cannot, say because a user's constraint rejects a pending result."""
+    with locked(connection, name) as writer:
+        network = catalog.find(connection, name)
+        pending = [stored for stored in network.all_results if stored.name == result]
+        doomed = network if result is None else pending[0] if pending else network.result(result)
+        writer.write(statement("catalog.update"), changes=[doomed.changed(state="dropping")])
+        finish(writer)
+
+
+def _finish_results(writer: Writer, network: StoredNetwork) -> None:
+    from roadsep._store import journal, writeback
+
+    for result in network.all_results:
+        if result.state == "dropping":
+            writeback.delete_nodes(writer, network, result)
+            writeback.clear(writer, network, result.junction_properties, result.road_properties)
+            writer.write(statement("catalog.delete_result"), element=result.element)
+    for result in network.all_results:
+        if result.state == "writing":
+            writeback.apply(writer, network, result, journal.read(writer))
+    journal.discard(writer)
+
+
+def _delete(writer: Writer, network: StoredNetwork) -> None:
+    from roadsep._store import journal, writeback
+
+    for result in network.all_results:
+        writeback.delete_nodes(writer, network, result)
+    if network.is_attached:
+        on_junctions = [key for result in network.all_results for key in result.junction_properties]
+        on_roads = [key for result in network.all_results for key in result.road_properties]
+        writeback.clear(writer, network, on_junctions, on_roads)
+    else:
+        query = network.statement("import.delete")
+        writeback.for_each_junction(writer, network, f"Deleting {network.name}", query, lanes=1)
+    if network.has_journal:
+        journal.discard(writer)
+    writer.write(statement("catalog.delete_network"), element=network.element)
+
+
+def _promote(writer: Writer, staged: StoredNetwork) -> None:
+    from roadsep._store import writeback
+
+    if not staged.is_attached:
+        query = staged.statement("import.rename")
+        writeback.for_each_junction(
+            writer, staged, f"Replacing {writer.name}", query, LANES, name=writer.name
+        )
+    writer.write(statement("catalog.update"), changes=[staged.changed(name=writer.name, state=COMPLETE)])

@@ -1,0 +1,34 @@
+"""A small process beside the local server, which stops it when no client has been connected for long."""
+
+import argparse
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from roadsep._store.server import LocalServer, is_alive
+
+
+def watch(server: LocalServer, idle_seconds: float) -> None:
+    def is_idle() -> bool:
+        return time.time() - server.last_use.stat().st_mtime > idle_seconds
+
+    while process := server.process():
+        while is_alive(process):
+            time.sleep(min(2, idle_seconds / 4))
+            with suppress(psutil.NoSuchProcess):
+                if any(link.status == psutil.CONN_ESTABLISHED for link in process.net_connections("tcp")):
+                    server.last_use.touch()
+            if is_idle():
+                with server.lock():
+                    if is_idle():  # a command may have come meanwhile
+                        server.stop_locked()
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--watch", type=Path, required=True)
+    parser.add_argument("--minutes", type=float, required=True)
+    arguments = parser.parse_args()
+    watch(LocalServer(arguments.watch), arguments.minutes * 60)

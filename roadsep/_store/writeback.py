@@ -1,0 +1,235 @@
+"""Writing a result onto junctions and roads, and taking it off again. Every step can be repeated."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from roadsep import __version__
+from roadsep._errors import InputError
+from roadsep._record import UNSET, EdgeValues, Links, Nodes, Ragged, Record
+from roadsep._store import catalog, columns, journal, pull
+from roadsep._store.catalog import StoredNetwork, StoredResult, property_name
+from roadsep._store.connection import BATCH, LANES, Connection, in_batches
+from roadsep._store.locks import Writer
+from roadsep._store.selection import Selection
+from roadsep._store.statements import identifier, statement
+
+
+def refuse_clashes(
+    connection: Connection,
+    network: StoredNetwork,
+    name: str,
+    junction_suffixes: Iterable[str],
+    road_suffixes: Iterable[str] = (),
+) -> None:
+    """A result may overwrite only the properties of an earlier result of the same name."""
+    own: dict[str, list[str]] = {"junction": [], "road": []}
+    for result in network.all_results:
+        if result.name == name:
+            own = {"junction": result.junction_properties, "road": result.road_properties}
+        elif property_name(result.name, "") == property_name(name, ""):
+            raise InputError(
+                f"The results {name!r} and {result.name!r} would have the same properties. "
+                "Choose another name with --as."
+            )
+    wanted = [("junction", property_name(name, suffix)) for suffix in junction_suffixes]
+    wanted += [("road", property_name(name, suffix)) for suffix in road_suffixes]
+    wanted = [(owner, key) for owner, key in wanted if key not in own[owner]]
+    known = set(connection.column(statement("schema.property_keys"))) if wanted else set()
+    for owner, key in wanted:
+        query = network.statement(f"write.{owner}_has", property=identifier(key))
+        if key in known and connection.read(query, network=network.name):
+            raise InputError(
+                f"A {owner} of {network.name!r} already has a property {key}, which is not from a result "
+                "of this network. Choose another name with --as."
+            )
+
+
+def values_digest(values: Mapping[str, np.ndarray | Ragged]) -> str:
+    parts = (values[suffix] for suffix in sorted(values))
+    return pull.digest(*(array for part in parts for array in (part if isinstance(part, Ragged) else [part])))
+
+
+def _as_json(value: Any) -> str:
+    return json.dumps(value, default=lambda item: item.tolist() if hasattr(item, "tolist") else str(item))
+
+
+def _storable(value: Any) -> Any:
+    """What a property can hold as it is, and JSON text for all else."""
+    plain = json.loads(_as_json(value))
+    items = plain if isinstance(plain, list) else [plain]
+    kinds = set(map(type, items))
+    fits = kinds != {int} or all(-(2**63) <= item < 2**63 for item in items)
+    simple = len(kinds) <= 1 and kinds <= {str, int, float, bool} and fits
+    return plain if simple or plain is None else _as_json(plain)
+
+
+def _result_properties(pulled: pull.Pulled, record: Record, graph_digest: str) -> dict[str, Any]:
+    return {name: _storable(value) for name, value in record.metrics.items()} | {
+        "name": record.name,
+        "kind": record.kind,
+        "strategy": record.strategy,
+        "options": _as_json(record.options),
+        "seed": _storable(record.seed),
+        "state": catalog.COMPLETE,
+        "details": _as_json(record.details),
+        "selection": _as_json(pulled.selection.given()),
+        "junctions": len(pulled.handles),
+        "created_at": catalog.now(),
+        "version": __version__,
+        "metric_names": list(record.metrics),
+        "junction_properties": [property_name(record.name, suffix) for suffix in record.junction_values],
+        "road_properties": [property_name(record.name, suffix) for suffix in record.road_values],
+        "node_labels": [nodes.label for nodes in record.nodes],
+        "graph_digest": graph_digest,
+        "values_digest": values_digest(record.junction_values),
+    }
+
+
+def save(writer: Writer, network: StoredNetwork, pulled: pull.Pulled, record: Record, digest: str) -> None:
+    """Until the Result says "writing", the old result stands. From then on the journal holds the new."""
+    refuse_clashes(writer.connection, network, record.name, record.junction_values, record.road_values)
+    properties = _result_properties(pulled, record, digest)
+    old = next((result for result in network.results if result.name == record.name), None)
+    earlier = {
+        key: getattr(old, key) if old else []
+        for key in ("junction_properties", "road_properties", "node_labels")
+    }
+    overwritten = [] if pulled.selection.given() else properties["junction_properties"]
+    plan = {
+        "properties": properties,
+        "handles": pulled.handles,
+        "junction_values": dict(
+            zip(properties["junction_properties"], record.junction_values.values(), strict=True)
+        ),
+        "road_values": dict(zip(properties["road_properties"], record.road_values.values(), strict=True)),
+        "nodes": list(record.nodes),
+        "clear_junctions": [key for key in earlier["junction_properties"] if key not in overwritten],
+        "clear_roads": earlier["road_properties"],
+    }
+    journal.write(writer, plan)
+    touched = {key: sorted({*names, *properties[key]}) for key, names in earlier.items()}
+    begun = {"name": record.name, "kind": record.kind, "state": "writing", **touched}
+    [[element]] = writer.write(statement("write.begin"), element=network.element, properties=begun)
+    apply(writer, network, StoredResult(element, begun), plan)
+    journal.discard(writer)
+
+
+def apply(writer: Writer, network: StoredNetwork, result: StoredResult, plan: dict[str, Any]) -> None:
+    delete_nodes(writer, network, result)
+    clear(writer, network, plan["clear_junctions"], plan["clear_roads"])
+    _set_junctions(writer, network, plan["handles"], plan["junction_values"])
+    for key, values in plan["road_values"].items():
+        _set_roads(writer, network, plan["handles"], key, values)
+    for nodes in plan["nodes"]:
+        _create_nodes(writer, network, result, nodes)
+    writer.write(statement("write.finish"), element=result.element, properties=plan["properties"])
+
+
+def for_each_junction(
+    writer: Writer, network: StoredNetwork, label: str, query: str, lanes: int, **parameters: Any
+) -> None:
+    nodes = pull.handles(writer.connection, network, Selection())
+
+    def work(rows: slice, lane: int) -> None:
+        writer.write(query, lane, handles=nodes[rows].tolist(), network=network.name, **parameters)
+
+    in_batches(label, len(nodes), work, lanes=lanes)
+
+
+def clear(
+    writer: Writer, network: StoredNetwork, on_junctions: Sequence[str], on_roads: Sequence[str]
+) -> None:
+    for owner, variable, keys in (("junctions", "j", on_junctions), ("roads", "r", on_roads)):
+        if keys:
+            properties = ", ".join(f"{variable}.{identifier(key)}" for key in keys)
+            query = network.statement(f"write.clear_{owner}", properties=properties)
+            for_each_junction(writer, network, f"Clearing {owner}", query, LANES)
+
+
+def delete_nodes(writer: Writer, network: StoredNetwork, result: StoredResult) -> None:
+    for label in result.node_labels:
+        query = statement("write.delete_nodes", label=identifier(label))
+        while writer.write(query, network=network.name, result=result.name, batch=BATCH)[0][0] == BATCH:
+            pass
+
+
+def _set_junctions(writer: Writer, network: StoredNetwork, nodes: np.ndarray, values: dict[str, Any]) -> None:
+    assignments = ", ".join(f"j.{identifier(key)} = $c{number}[i]" for number, key in enumerate(values))
+    query = network.statement("write.set_junctions", assignments=assignments)
+
+    def work(rows: slice, lane: int) -> None:
+        lists = columns.parameters(values, rows, missing=UNSET)
+        writer.write(query, lane, handles=nodes[rows].tolist(), network=network.name, **lists)
+
+    in_batches("Writing the result", len(nodes), work)
+
+
+def _edge_keys(tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+    return np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
+
+
+def _set_roads(
+    writer: Writer, network: StoredNetwork, nodes: np.ndarray, key: str, edges: EdgeValues
+) -> None:
+    tails, heads, roads = pull.roads(writer.connection, network, nodes, None, ["id(r)"])
+    wanted, known = _edge_keys(tails, heads), _edge_keys(edges.tails, edges.heads)
+    valued = np.isin(wanted, known)
+    order = np.argsort(known)
+    roads, values = roads[valued], edges.values[order[np.searchsorted(known[order], wanted[valued])]]
+    query = network.statement("write.set_roads", property=identifier(key))
+
+    def work(rows: slice, lane: int) -> None:
+        lists = {"roads": roads[rows].tolist(), "values": columns.listed(values, rows)}
+        writer.write(query, lane, network=network.name, type=network.road_type, **lists)
+
+    in_batches(f"Writing {key}", len(roads), work)
+
+
+def create_in_batches(
+    writer: Writer, label: str, query: str, count: int, lists: Callable[[slice], dict[str, Any]]
+) -> np.ndarray:
+    """Create `count` nodes from the parameters `lists(rows)`, and return their handles."""
+    created = np.empty(count, np.int64)
+
+    def work(rows: slice, lane: int) -> None:
+        [[positions, nodes]] = writer.write(query, lane, **lists(rows))
+        created[rows][positions] = nodes
+
+    in_batches(label, count, work)
+    return created
+
+
+def _create_nodes(writer: Writer, network: StoredNetwork, result: StoredResult, nodes: Nodes) -> None:
+    first = next(iter(nodes.columns.values()))
+    count = len(first.starts) - 1 if isinstance(first, Ragged) else len(first)
+    table = {nodes.label.lower(): np.arange(count)} | nodes.columns  # a Part's number is `part`
+    label = f"Writing {nodes.label} nodes"
+    entries = ", ".join(columns.map_entries(table))
+    query = statement("write.create_nodes", label=identifier(nodes.label), properties=entries)
+    owner = {"network": network.name, "result": result.name}
+    created = create_in_batches(
+        writer, label, query, count, lambda rows: columns.parameters(table, rows) | owner
+    )
+    for links in nodes.links:
+        _link(writer, links, created)
+    query = statement("write.attach_nodes", type=identifier(nodes.attach_type))
+    attached = created[nodes.attached]
+
+    def attach(rows: slice, lane: int) -> None:
+        writer.write(query, lane, element=result.element, handles=attached[rows].tolist())
+
+    in_batches(label, len(attached), attach, lanes=1)
+
+
+def _link(writer: Writer, links: Links, created: np.ndarray) -> None:
+    entries = ", ".join(columns.map_entries(links.columns))
+    query = statement("write.link_nodes", type=identifier(links.type), properties=entries)
+
+    def work(rows: slice, lane: int) -> None:
+        sources, targets = (created[ends[rows]].tolist() for ends in (links.sources, links.targets))
+        writer.write(query, lane, sources=sources, targets=targets, **columns.parameters(links.columns, rows))
+
+    in_batches(f"Writing {links.type} links", len(links.sources), work, lanes=1)
