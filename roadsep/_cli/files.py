@@ -8,6 +8,7 @@ import typer
 import roadsep
 from roadsep._cli.command import Reply, Source, command
 from roadsep._cli.reading import ReadingButFormat
+from roadsep._cli.subset import Subset
 
 app = typer.Typer()
 
@@ -16,6 +17,7 @@ app = typer.Typer()
 def export(
     out: Annotated[Path, typer.Option(metavar="FILE", help="Such as x.gpkg, x.geojson, x.csv or x.graph.")],
     reading: ReadingButFormat,
+    subset: Subset,
     source: Source = None,
     format: Annotated[
         str | None, typer.Option(metavar="NAME", help="The format to write. Default: by the name.")
@@ -37,6 +39,7 @@ def export(
         source_format=source_format,
         store=not no_store,
         **reading,
+        **subset,
     )
 
     def show() -> None:
