@@ -24,6 +24,7 @@ def pytest_configure(config):
     config.stash[HOME] = Path(tempfile.mkdtemp(prefix="roadsep-tests-")).resolve()
     os.environ["ROADSEP_HOME"] = str(config.stash[HOME])
     os.environ["ROADSEP_IDLE_MINUTES"] = "10"  # a killed test run leaves no server for long
+    os.environ["JDK_JAVA_OPTIONS"] = "-XX:TieredStopAtLevel=1"  # a short life never repays the optimiser
 
 
 def pytest_unconfigure(config):

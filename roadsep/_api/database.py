@@ -52,13 +52,14 @@ def import_network(
     if name is None and origin.name is None:
         raise InputError("A network that comes from memory needs a name: import_network(..., name='town').")
     name = catalog.checked_network_name(str(origin.name) if name is None else name)
-    network = origin.read()
+    fingerprint = origin.fingerprint  # a missing file is reported before any server starts
     with opened(db) as connection, recovery.holding(connection, name) as writer:
         old = catalog.complete(connection).get(name)
         is_new = old is None or replace
         if is_new:
-            importing.store(writer, network, source=origin.place, fingerprint=origin.fingerprint)
-        elif old and origin.fingerprint and old.properties.get("fingerprint") == origin.fingerprint:
+            network = origin.read()
+            importing.store(writer, network, source=origin.place, fingerprint=fingerprint)
+        elif old and fingerprint and old.properties.get("fingerprint") == fingerprint:
             network = pull.pull(connection, old, Selection()).bare
             catalog.mark_used(connection, name)
         else:

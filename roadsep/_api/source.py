@@ -62,7 +62,11 @@ def load(
     if origin:
         _ = origin.fingerprint  # a missing file is reported before any server starts
     with opened(db) as connection:
-        name = _imported(connection, origin) if origin else _resolved(connection, source, reading)
+        name = (
+            _imported(connection, origin)
+            if origin
+            else _resolved(connection, cast(str | None, source), reading)
+        )
         with recovery.reading(connection, name) as network:
             pulled = pull.pull(connection, network, selection)
         if not len(pulled.handles):

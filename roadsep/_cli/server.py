@@ -17,7 +17,7 @@ def start() -> Reply:
     import roadsep
 
     roadsep.connect().close()
-    return status()
+    return _status()
 
 
 @command(app, "stop")
@@ -34,6 +34,10 @@ def stop() -> Reply:
 @command(app, "status")
 def status() -> Reply:
     """Say which Neo4j is used, and how to connect another client."""
+    return _status()
+
+
+def _status() -> Reply:
     from roadsep._cli import terminal
 
     facts = _remote_facts() if os.environ.get("NEO4J_URI") else _local_facts()

@@ -61,7 +61,7 @@ def as_column(values: np.ndarray) -> Column:
     if kinds in (set(), {float}, {int, float}):
         return values.astype(float)
     numbers: dict[str, int] = {}
-    distinct = []
+    distinct: list[Any] = []
     codes = np.full(len(items), -1, np.int32)
     for row, item in enumerate(items):
         if not is_missing(item):

@@ -78,10 +78,13 @@ class Connection:
             user, _, password = credentials.partition(":")
             auth = (unquote(user), unquote(password))
         uri = f"{scheme or 'bolt'}://{address}"
+        malformed = RefusedError(f"{uri} is not a Neo4j address such as bolt://localhost:7687.")
+        if not uri.lower().startswith(("bolt", "neo4j")):
+            raise malformed
         try:
             driver = _driver(uri, auth)
         except (exceptions.ConfigurationError, ValueError):
-            raise RefusedError(f"{uri} is not a Neo4j address such as bolt://localhost:7687.") from None
+            raise malformed from None
         return cls(driver, database, uri).verified()
 
     def verified(self) -> Connection:

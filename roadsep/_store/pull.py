@@ -42,7 +42,7 @@ def handles(connection: Connection, network: StoredNetwork, selection: Selection
         return [np.array(row[0], np.int64) for row in transaction.run(query, parameters, batch=BATCH)]
 
     with _blaming("--where", "junction j", selection.where):
-        return np.unique(columns.joined(connection.transact(work, neo4j.READ_ACCESS)))
+        return np.sort(columns.joined(connection.transact(work, neo4j.READ_ACCESS)))
 
 
 @contextmanager

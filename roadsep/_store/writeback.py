@@ -93,7 +93,7 @@ def save(writer: Writer, network: StoredNetwork, pulled: pull.Pulled, record: Re
     refuse_clashes(writer.connection, network, record.name, record.junction_values, record.road_values)
     properties = _result_properties(pulled, record, digest)
     old = next((result for result in network.results if result.name == record.name), None)
-    earlier = {
+    earlier: dict[str, list[str]] = {
         key: getattr(old, key) if old else []
         for key in ("junction_properties", "road_properties", "node_labels")
     }

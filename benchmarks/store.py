@@ -1,0 +1,126 @@
+"""Import, pull and write-back of NY against the plain ways to do them, on a fresh local Neo4j.
+
+The plain ways use the same driver, and a label of their own with the same three indexes.
+"""
+
+import os
+import tempfile
+from functools import partial
+
+import numpy as np
+from common import FILES, header, row, seconds, verdict
+
+import roadsep
+from roadsep._api.source import load
+from roadsep._record import Record
+from roadsep._store.server import LocalServer
+
+INDEXES = [
+    "INDEX FOR (j:Plain) ON j.network",
+    "INDEX FOR (j:Plain) ON j.id",
+    "POINT INDEX FOR (j:Plain) ON j.location",
+]
+JUNCTIONS = """UNWIND $rows AS row
+CREATE (:Plain {network: 'plain', index: row.index, id: row.id, location: point({longitude: row.x, latitude: row.y})})"""
+ROADS = """UNWIND $rows AS row MATCH (a:Plain {id: row.tail}) MATCH (b:Plain {id: row.head})
+CREATE (a)-[:ROAD {length: row.length, oneway: row.oneway}]->(b)"""
+WRITE = """UNWIND $rows AS row MATCH (j:Plain {id: row.id})
+SET j.x_side = row.side, j.x_level = row.level, j.x_rank = row.rank"""
+PULL_JUNCTIONS = "MATCH (j:Junction {network: 'NY'}) RETURN j.index, j.id, j.location.x, j.location.y"
+PULL_ROADS = "MATCH (a:Junction {network: 'NY'})-[:ROAD]->(b) RETURN a.index, b.index"
+rng = np.random.default_rng(0)
+
+
+def unwind(db, query, **columns):
+    rows = [
+        dict(zip(columns, values, strict=True))
+        for values in zip(*(c.tolist() for c in columns.values()), strict=True)
+    ]
+    for first in range(0, len(rows), 10_000):
+        db.driver.execute_query(query, rows=rows[first : first + 10_000], database_=db.database)
+
+
+def plain_import(db, network, id_offset=0):
+    ids = network.ids + id_offset
+    unwind(db, JUNCTIONS, index=np.arange(len(ids)), id=ids, x=network.xy[:, 0], y=network.xy[:, 1])
+    ends = {"tail": ids[network.tails], "head": ids[network.heads]}
+    unwind(db, ROADS, length=network.road_columns["length"], oneway=network.oneway, **ends)
+
+
+def plain_pull(db, *queries):
+    with db.driver.session(database=db.database) as session:
+        return [np.array([tuple(record) for record in session.run(query)]) for query in queries]
+
+
+def pull(db, **options):
+    with load("NY", db=db, **options) as loaded:
+        return loaded.graph
+
+
+def labels(n):
+    """New values each time, with a level on a third of the junctions."""
+    level = np.where(rng.random(n) < 1 / 3, rng.integers(0, 16, n), -1)
+    return {"side": rng.integers(0, 3, n), "level": level, "rank": rng.permutation(n)}
+
+
+def plain_write(db, ids):
+    values = labels(len(ids))
+    unwind(db, WRITE, id=ids, **values | {"level": np.where(values["level"] < 0, None, values["level"])})
+
+
+def write(loaded):
+    facts = {"name": "x", "kind": "order", "strategy": "random", "options": {}, "seed": 0, "metrics": {}}
+    loaded.save(Record(junction_values=labels(loaded.graph.n), **facts))
+
+
+def central_box(xy, share):
+    """The square around the median that holds this share of the junctions."""
+    centre = np.median(xy, axis=0)
+    radius = np.quantile(np.abs(xy - centre).max(axis=1), share)
+    return [*(centre - radius), *(centre + radius)]
+
+
+def compare(what, ours, plain, target):
+    row(
+        what,
+        ours,
+        plain,
+        plain / ours,
+        f"≥ {target}" if target else "",
+        verdict(plain / ours >= target) if target else "",
+    )
+
+
+def measure(db):
+    network = roadsep.read(FILES["NY"])
+    for index in INDEXES:
+        roadsep.cypher(f"CREATE {index}", db=db)
+    with load(network, bbox=central_box(network.xy, 0.3)) as part:  # warms Java's compiler for both ways
+        roadsep.import_network(part.network(), name="warm", db=db)
+        plain_import(db, part.network(), id_offset=len(network.ids) + 1)
+    header("NY", "roadsep, s", "compared with, s", "ratio", "target", "")
+    ours = seconds(partial(roadsep.import_network, network, name="NY", db=db), repeats=1)
+    compare(
+        "import, against UNWIND over maps", ours, seconds(partial(plain_import, db, network), repeats=1), 2
+    )
+    with load("NY", db=db) as loaded:
+        ours = seconds(partial(write, loaded))
+    compare("write-back, against UNWIND over maps", ours, seconds(partial(plain_write, db, network.ids)), 2)
+    whole = seconds(partial(pull, db), repeats=5)
+    roads = seconds(partial(plain_pull, db, PULL_ROADS), repeats=2)
+    junctions = seconds(partial(plain_pull, db, PULL_JUNCTIONS), repeats=1)
+    compare("pull with ids and coordinates, against a record a road", whole, roads, 5)
+    compare("the same, against a record a road and a record a junction", whole, roads + junctions, None)
+    tenth = seconds(partial(pull, db, bbox=central_box(network.xy, 0.1)), repeats=5)
+    compare("pull of a tenth by --bbox, against all", tenth, whole, 3)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["ROADSEP_HOME"] = home
+        os.environ.pop("NEO4J_URI", None)
+        try:
+            with roadsep.connect() as database:
+                measure(database)
+        finally:
+            LocalServer().stop()
