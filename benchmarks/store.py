@@ -21,7 +21,8 @@ INDEXES = [
     "POINT INDEX FOR (j:Plain) ON j.location",
 ]
 JUNCTIONS = """UNWIND $rows AS row
-CREATE (:Plain {network: 'plain', index: row.index, id: row.id, location: point({longitude: row.x, latitude: row.y})})"""
+CREATE (:Plain {network: 'plain', index: row.index, id: row.id,
+                location: point({longitude: row.x, latitude: row.y})})"""
 ROADS = """UNWIND $rows AS row MATCH (a:Plain {id: row.tail}) MATCH (b:Plain {id: row.head})
 CREATE (a)-[:ROAD {length: row.length, oneway: row.oneway}]->(b)"""
 WRITE = """UNWIND $rows AS row MATCH (j:Plain {id: row.id})

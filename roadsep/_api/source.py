@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -16,7 +16,7 @@ from roadsep import _progress
 from roadsep._api.loaded import Loaded, Stored
 from roadsep._api.origin import DEMO, Origin, network_of
 from roadsep._api.session import opened
-from roadsep._errors import InputError, unknown_name
+from roadsep._errors import InputError, StoreError, unknown_name
 from roadsep._formats import ReadOptions
 from roadsep._formats.options import checked
 from roadsep._graph import Graph
@@ -75,7 +75,8 @@ def load(
         loaded = Stored(connection, pulled)
         loaded.read_loads(node_weight, edge_weight)
         yield loaded
-        catalog.mark_used(connection, network.name)
+        with suppress(StoreError):  # the work is done, whatever has become of the server since
+            catalog.mark_used(connection, network.name)
 
 
 def _is_surely_a_path(source: Any) -> bool:

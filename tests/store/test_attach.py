@@ -13,10 +13,12 @@ from roadsep._record import EdgeValues
 def own(name):
     roadsep.cypher(
         f"""UNWIND [3, 1, 2, 0] AS i
-        CREATE (n:`{name} Crossing` {{name: $n, osmid: 100 + i, x: toString(i / 10.0), y: 50.0, my_side: 'left'}})
+        CREATE (n:`{name} Crossing` {{name: $n, osmid: 100 + i, x: toString(i / 10.0), y: 50.0,
+                                     my_side: 'left'}})
         WITH n ORDER BY n.osmid WITH collect(n) AS nodes UNWIND range(0, 2) AS i
         WITH nodes[i] AS a, nodes[i + 1] AS b
-        CREATE (a)-[:STREET {{metres: 5, name: 'Long St'}}]->(b), (a)-[:STREET {{metres: 1}}]->(:Shop {{name: $n}})""",
+        CREATE (a)-[:STREET {{metres: 5, name: 'Long St'}}]->(b),
+               (a)-[:STREET {{metres: 1}}]->(:Shop {{name: $n}})""",
         {"n": name},
     )
     return {"label": f"{name} Crossing", "relationship": "STREET"}

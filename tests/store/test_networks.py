@@ -175,9 +175,12 @@ def test_a_users_nodes_with_roadseps_labels_are_left_alone(name):
 def test_a_format_1_store_opens_and_a_newer_one_is_refused(name):
     roadsep.cypher(
         """CREATE (n:Network {name: $n, format: 1, crs: 'EPSG:4326', state: 'complete'}),
-          (a:Junction {network: $n, index: 0, id: 7, location: point({longitude: 1, latitude: 2}), s_side: 0}),
-          (b:Junction {network: $n, index: 1, id: 5, location: point({longitude: 2, latitude: 2}), s_side: 2}),
-          (c:Junction {network: $n, index: 2, id: 6, location: point({longitude: 3, latitude: 2}), s_side: 1}),
+          (a:Junction {network: $n, index: 0, id: 7, location: point({longitude: 1, latitude: 2}),
+                       s_side: 0}),
+          (b:Junction {network: $n, index: 1, id: 5, location: point({longitude: 2, latitude: 2}),
+                       s_side: 2}),
+          (c:Junction {network: $n, index: 2, id: 6, location: point({longitude: 3, latitude: 2}),
+                       s_side: 1}),
           (a)-[:ROAD {length: 1.5, oneway: false}]->(b), (c)-[:ROAD {length: 2.0, oneway: true}]->(b),
           (n)-[:HAS_RESULT]->(:Result {name: 's', kind: 'separator', strategy: 'fcs', options: '{}', seed: 0,
                                        state: 'complete', size: 1})""",

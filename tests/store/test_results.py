@@ -59,7 +59,8 @@ def test_edits_make_results_stale_and_fail_the_check(ladder, cli):
         "its properties have been edited since they were written",
     ]
     roadsep.cypher(
-        "MATCH (a:Junction {network: $network, id: 10}), (b {network: $network, id: 14}) CREATE (a)-[:ROAD]->(b)"
+        "MATCH (a:Junction {network: $network, id: 10}), (b:Junction {network: $network, id: 14}) "
+        "CREATE (a)-[:ROAD]->(b)"
     )
     assert {r["result"]: r["stale"] for r in roadsep.results()} == {"nd": True, "r6": True, "east": False}
     done = cli("check", ladder)

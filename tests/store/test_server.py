@@ -119,8 +119,6 @@ def test_a_users_driver_is_used_and_left_open(server, ladder):
 
 
 def test_a_py2neo_graph_gives_bound_nodes(server, ladder):
-    if not server.version.startswith("5."):
-        pytest.skip("py2neo speaks Bolt 4.3 at most, which calendar versions of Neo4j do not")
     graph = py2neo.Graph(server.uri, auth=("neo4j", server.password))
     with roadsep.connect(graph) as db:
         kit.save(ladder, kit.order(), db=db)
