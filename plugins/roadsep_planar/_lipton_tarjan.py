@@ -1,0 +1,173 @@
+"""Lipton and Tarjan's separator: one level (phase I), two levels (II), or two levels and a cycle (III)."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import roadsep
+from roadsep import planar
+from roadsep_planar._level import median_level, split_at
+from roadsep_planar._search import Search
+
+# What a vertex belongs to, before the parts are dealt out to the two sides.
+_OUTSIDE, _INSIDE, _SEPARATOR, _BELOW, _ABOVE = range(5)
+_DEALS = np.array([(0, a, 2, b, c) for a, b, c in itertools.product((1, 0), repeat=3)], np.int8)
+
+
+class _Found(NamedTuple):
+    side: np.ndarray
+    phase: int
+    levels: list[int]
+    cycles_tried: int = 0
+
+
+def separate(graph: roadsep.Graph, request: roadsep.Request) -> roadsep.Split:
+    search = _Phases(graph, request, planar.embed(graph), 2 / 3)
+    bound = search.options.bound(search.darts.n)
+    best: Any = None
+    for root in search.roots():
+        for found in search.successes(root):
+            if np.count_nonzero(found.side == 2) > bound:
+                continue
+            side = search.real_sides(found.side)
+            size = np.count_nonzero(side == 2)
+            if best is None or size < best[0]:
+                best = size, side, root, found
+            if search.options.phases == "first":
+                break
+    if best is None:
+        raise roadsep.StrategyError(f"lipton-tarjan found no separator within its bound of {bound:.1f}.")
+    _, side, root, found = best
+    details = {"phase": found.phase, "cut_levels": found.levels, "cycles_tried": found.cycles_tried}
+    proved = math.floor(bound) if math.isfinite(bound) else None
+    return search.answer(found.side, side, root=search.name(root), **details, planar_bound=proved)
+
+
+class _Phases(Search):
+    @cached_property
+    def darts(self) -> planar.Darts:
+        assert self.embedding
+        return self.embedding.darts
+
+    @cached_property
+    def whole(self) -> planar.Triangulation:
+        return planar.triangulate(self.darts, connected=True)
+
+    def successes(self, root: int) -> Iterator[_Found]:
+        """The balanced separators of the phases in turn. The caller checks their size."""
+        tree = planar.bfs_tree(self.darts, root)
+        levels = tree.depth
+        size, weight = np.bincount(levels), np.bincount(levels, self.weights)
+        median = median_level(weight)
+        if self.options.phases == "third":
+            yield self._third_phase(tree, -1, len(size), np.zeros(len(levels), np.int8), [])
+            return
+        if self.trace:
+            self.trace.tree(self.darts, tree)
+            self.trace.add(
+                "Phase I: the median level",
+                f"Level {median} holds the weighted median and has {size[median]:,} vertices, "
+                f"against a bound of {self.options.bound(len(levels)):,.1f}.",
+                marked=np.flatnonzero(levels == median),
+            )
+        # The report goes on to phase II if no level follows the median.
+        if self.options.thresholds == "paper" or median < len(size) - 1:
+            yield _Found(split_at(levels, median), 1, [median])
+
+        low, high = self._small_levels(size, median)
+        cut = [level for level in sorted({low, high}) if 0 <= level < len(size)]
+        steps = np.arange(len(size))
+        part = np.select([steps < low, steps > high, np.isin(steps, cut)], [_BELOW, _ABOVE, _SEPARATOR])
+        part = part.astype(np.int8)[levels]
+        middle = weight[low + 1 : high].sum()
+        if self.trace:
+            self.trace.add(
+                "Phase II: two small levels",
+                f"Cutting at {' and '.join(f'level {level}' for level in cut) or 'no level'} leaves "
+                f"{middle / weight.sum():.0%} of the weight in the middle.",
+                marked=np.flatnonzero(part == _SEPARATOR),
+            )
+        if middle <= self.cap:
+            yield _Found(self._deal(part), 2, cut)
+        else:
+            yield self._third_phase(tree, low, high, part, cut)
+        if self.options.phases == "smallest" and cut:
+            # The empty levels before the root and after the last also do, if the cycle turns out short.
+            yield self._third_phase(tree, -1, len(size), np.zeros_like(part), [])
+
+    def _small_levels(self, size: np.ndarray, median: int) -> tuple[int, int]:
+        """A level up to the median and one from it on. -1 and len(size) are empty levels."""
+        padded, level = np.r_[0, size, 0], np.arange(-1, len(size) + 1)
+        if self.options.thresholds == "report":
+            small = level[padded <= math.sqrt(size.sum())]
+            return int(small[small <= median][-1]), int(small[small >= median][0])
+        # Each level between the two may add two vertices to the cycle.
+        price = padded + 2 * np.abs(level - median)
+        return int(price[: median + 2].argmin()) - 1, median + 1 + int(price[median + 2 :].argmin())
+
+    def _third_phase(
+        self, tree: planar.Tree, low: int, high: int, part: np.ndarray, cut: list[int]
+    ) -> _Found:
+        names = np.flatnonzero((tree.depth > low) & (tree.depth < high))
+        band = slice(int(low >= 0), None)  # of the contracted graph: all but the merged vertex
+        if low >= 0:
+            names = np.r_[tree.root, names]
+        if self.trace:
+            self._trace_contraction(tree.depth, low, high)
+        if len(names) < 3:
+            part[names[band]] = _SEPARATOR
+            return _Found(self._deal(part), 3, cut)
+        if cut:
+            darts, position = planar.triangulate(_contract(self.darts, tree, low, names), connected=True)
+        else:
+            darts, position = self.whole
+        weights = np.zeros(len(names))
+        weights[band] = self.weights[names[band]]
+        inner_tree = planar.bfs_tree(darts, 0 if low >= 0 else int(np.searchsorted(names, tree.root)))
+        if self.trace:
+            self.trace.triangulation(darts, position, names)
+            self.trace.tree(darts, inner_tree, names)
+        cycles = planar.fundamental_cycles(darts, inner_tree, weights)
+        row, _, tried = self.pick_cycle(cycles, rename=names.take)
+        part[names[band]] = cycles.sides(row)[band]
+        return _Found(self._deal(part), 3, cut, tried)
+
+    def _trace_contraction(self, levels: np.ndarray, low: int, high: int) -> None:
+        assert self.trace
+        merged, deleted = np.flatnonzero(levels <= low), np.flatnonzero(levels >= high)
+        sentence = f"{len(merged):,} vertices merge into the root, and {len(deleted):,} are deleted."
+        if not len(merged) + len(deleted):
+            sentence = "With two empty levels, nothing is merged or deleted."
+        self.trace.add("Phase III: contraction", sentence, merged=merged, deleted=deleted)
+
+    def _deal(self, part: np.ndarray) -> np.ndarray:
+        """The most even way to put the parts on two sides. If none has over 2/3, no side has."""
+        weight = np.bincount(part, self.weights, 5)
+        return _DEALS[np.maximum((_DEALS == 0) @ weight, (_DEALS == 1) @ weight).argmin()][part]
+
+
+def _contract(darts: planar.Darts, tree: planar.Tree, low: int, names: np.ndarray) -> planar.Darts:
+    """The plane graph on `names`. If `low` is a level, the first of them stands for all levels up to it.
+
+    That vertex keeps the tree's edges only, in the order of a walk around the tree, so none is doubled.
+    """
+    number = np.full(darts.n, -1, np.int32)
+    number[names] = np.arange(len(names))
+    spokes = np.empty(0, np.int32)
+    if low >= 0:
+        number[tree.root] = -1
+        spokes = darts.twin[tree.up[tree.depth == low + 1]]
+        spokes = spokes[np.argsort(planar.fundamental_cycles(darts, tree).time[spokes])]
+    heads = number[darts.head]
+    tails = heads[darts.twin]
+    kept = (heads >= 0) & (tails >= 0)
+    kept[darts.twin[spokes]] = True
+    old = np.r_[spokes, np.flatnonzero(kept)]
+    new = np.empty(len(heads), np.int32)
+    new[old] = np.arange(len(old))
+    indptr = np.r_[0, np.bincount(np.maximum(tails[old], 0)).cumsum()].astype(np.int32)
+    return planar.Darts(indptr, np.maximum(heads[old], 0), new[darts.twin[old]])

@@ -1,0 +1,93 @@
+"""What the four strategies share: roots, the cycle search, and the way back to the real graph."""
+
+from typing import Any
+
+import numpy as np
+
+import roadsep
+from roadsep import planar, toolkit
+from roadsep_planar._trace import Trace
+
+_SLACK = 1 + 1e-12  # so that exactly two thirds is within two thirds
+
+
+class Search:
+    """One call of a strategy. `cap` is the most that a side may weigh."""
+
+    def __init__(
+        self,
+        graph: roadsep.Graph,
+        request: roadsep.Request,
+        embedding: planar.Embedding | None,
+        tightest: float,
+    ) -> None:
+        self.graph, self.request, self.embedding = graph, request, embedding
+        self.options, self.rng = request.options, request.rng
+        self.balance = max(request.balance, tightest)
+        self.weights = graph.weights if embedding is None else embedding.weights(graph)
+        self.cap = self.balance * float(self.weights.sum()) * _SLACK
+        self.dissecting = request.border is not None
+        self.trace = Trace(graph, embedding) if self.options.trace and not self.dissecting else None
+
+    def roots(self) -> list[int]:
+        choice, graph = self.options.root, self.graph
+        if choice == "random":
+            return self.rng.integers(graph.n, size=self.options.roots).tolist()
+        if choice != "centre":
+            for v in np.flatnonzero(graph.ids.astype(str) == choice):
+                return [int(v)]
+            if self.request.level == 0:
+                raise roadsep.InputError(
+                    f"The root {choice!r} is no junction of the largest component. "
+                    "Give a junction's id, random or centre."
+                )
+        return [self._centre()]
+
+    def _centre(self) -> int:
+        """The vertex whose greatest distance to four far-apart ones is least."""
+        nearest = toolkit.hop_distances(self.graph, 0)
+        farthest = np.zeros_like(nearest)
+        for sweep in range(4):
+            distance = toolkit.hop_distances(self.graph, nearest.argmax())
+            nearest = np.minimum(nearest, distance) if sweep else distance
+            farthest = np.maximum(farthest, distance)
+        return int(farthest.argmin())
+
+    def pick_cycle(
+        self, cycles: planar.Cycles, power: float = 0.0, rename: Any = np.asarray
+    ) -> tuple[int, tuple[float, float], int]:
+        """The row that the option `cycle` asks for, its score, and how many cycles were looked at."""
+        if self.options.cycle == "best":
+            (row, score), tried = cycles.best(self.cap, power=power), len(cycles.dart)
+            rows, verdict = np.array([row]), f"and is the best balanced one of {tried:,}"
+        else:
+            rows, verdict = cycles.walk(self.cap, self.rng.integers(len(cycles.dart))), "which is balanced"
+            row, tried = int(rows[-1]), len(rows)
+            score = float(cycles.length[row]), max(cycles.inside[row], cycles.outside[row])
+        if self.trace:
+            self.trace.cycles(cycles, rows, verdict, rename)
+        return row, score, tried
+
+    def real_sides(self, planar_side: np.ndarray) -> np.ndarray:
+        side = planar.carry_back(self.graph, planar_side)
+        return toolkit.trim(self.graph, side, self.balance) if self.options.trim else side
+
+    def name(self, v: int) -> Any:
+        """The id of a junction, or None for a crossing or a hub."""
+        return self.graph.ids[v : v + 1].tolist()[0] if v < self.graph.n else None
+
+    def answer(self, planar_side: np.ndarray, side: np.ndarray, **details: Any) -> roadsep.Split:
+        """`planar_side` is what the algorithm found and its promises hold for, `side` the real separator."""
+        witness = None
+        if self.embedding is not None:
+            crossings = len(self.embedding.crossed)
+            witness = self.embedding.darts.graph(self.weights) if crossings else self.graph, planar_side
+            details |= {
+                "crossings": crossings,
+                "planar_vertices": len(planar_side),
+                "planar_size": int(np.count_nonzero(planar_side == 2)),
+            }
+        if self.trace:
+            self.trace.result(planar_side, side)
+            details["trace"] = self.trace.steps
+        return roadsep.Split(side, details, witness)

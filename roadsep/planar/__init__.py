@@ -1,0 +1,36 @@
+"""Plane graphs for strategies: planarization, darts, triangulations, trees and cycles. See docs/planar.md."""
+
+from roadsep._division import Pieces
+from roadsep.planar._carry import carry_back, extend_separator
+from roadsep.planar._cycles import Cycles, Tree, bfs_tree, fundamental_cycles
+from roadsep.planar._darts import Darts
+from roadsep.planar._embedding import Embedding
+from roadsep.planar._miller import CycleSeparator, Theta, cycle_bound, cycle_separator
+from roadsep.planar._planarize import embed, planarize
+from roadsep.planar._slicing import r_division
+from roadsep.planar._trees import tree_edge_separator, tree_vertex_separator
+from roadsep.planar._triangulate import Triangulation, stellate, triangulate
+
+__all__ = [
+    "CycleSeparator",
+    "Cycles",
+    "Darts",
+    "Embedding",
+    "Pieces",
+    "Theta",
+    "Tree",
+    "Triangulation",
+    "bfs_tree",
+    "carry_back",
+    "cycle_bound",
+    "cycle_separator",
+    "embed",
+    "extend_separator",
+    "fundamental_cycles",
+    "planarize",
+    "r_division",
+    "stellate",
+    "tree_edge_separator",
+    "tree_vertex_separator",
+    "triangulate",
+]

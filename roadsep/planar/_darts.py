@@ -1,0 +1,97 @@
+"""A plane graph as darts in arrays, and its faces."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadsep._graph import Graph
+from roadsep._jit import kernel, subkernel
+
+
+class Darts(NamedTuple):
+    """The darts that leave v are `indptr[v]:indptr[v + 1]`, counter-clockwise. All arrays are int32.
+
+    Dart d ends at `head[d]`, and `twin[d]` runs the other way. The face of a dart lies on its right.
+    """
+
+    indptr: np.ndarray
+    head: np.ndarray
+    twin: np.ndarray
+
+    @property
+    def n(self) -> int:
+        return len(self.indptr) - 1
+
+    def tails(self) -> np.ndarray:
+        """The vertex that each dart leaves."""
+        return self.head[self.twin]
+
+    def edges(self) -> np.ndarray:
+        """A row (u, v) with u < v for each edge, in the order of the darts from u."""
+        tails = self.tails()
+        return np.column_stack([tails, self.head])[tails < self.head]
+
+    def faces(self) -> tuple[int, np.ndarray]:
+        """The number of faces, and the face of each dart."""
+        return _label_faces(*self)
+
+    def graph(self, weights: np.ndarray | None = None) -> Graph:
+        return Graph(self.indptr, _sorted_rows(self.indptr, self.head), weights=weights)
+
+
+@subkernel
+def turn(indptr: np.ndarray, v: int, dart: int) -> int:
+    """The dart after `dart` around its tail v. Along a face, d is followed by `turn` of its twin."""
+    return dart + 1 if dart + 1 < indptr[v + 1] else indptr[v]
+
+
+@kernel
+def _label_faces(indptr: np.ndarray, head: np.ndarray, twin: np.ndarray) -> tuple[int, np.ndarray]:
+    face = np.full(len(head), -1, np.int32)
+    count = 0
+    for first in range(len(head)):
+        if face[first] < 0:
+            dart = first
+            while face[dart] < 0:
+                face[dart] = count
+                dart = turn(indptr, head[dart], twin[dart])
+            count += 1
+    return count, face
+
+
+@kernel
+def _sorted_rows(indptr: np.ndarray, head: np.ndarray) -> np.ndarray:
+    indices = np.empty(len(head), np.int32)
+    filled = np.zeros(len(indptr), np.int32)
+    for v in range(len(indptr) - 1):
+        for dart in range(indptr[v], indptr[v + 1]):
+            w = head[dart]
+            indices[indptr[w] + filled[w]] = v
+            filled[w] += 1
+    return indices
+
+
+def in_rotation(graph: Graph, arcs: np.ndarray) -> Darts:
+    """Dart d is the graph's arc `arcs[d]`, which is a permutation within each row."""
+    return Darts(graph.indptr.copy(), *_pair_up(graph.indptr, graph.indices, arcs))
+
+
+@kernel
+def _pair_up(indptr: np.ndarray, indices: np.ndarray, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    dart_of = np.empty(len(arcs), np.int32)
+    for dart in range(len(arcs)):
+        dart_of[arcs[dart]] = dart
+    head, twin = np.empty(len(arcs), np.int32), np.empty(len(arcs), np.int32)
+    met = np.zeros(len(indptr), np.int32)  # rows are sorted, so the arcs into w come in the order of its row
+    for arc in range(len(arcs)):
+        w = indices[arc]
+        head[dart_of[arc]] = w
+        twin[dart_of[arc]] = dart_of[indptr[w] + met[w]]
+        met[w] += 1
+    return head, twin
+
+
+def satisfies_euler(darts: Darts, component_count: int) -> bool:
+    """Whether the rotations describe a drawing in the plane: V - E + F = 2 for each component."""
+    isolated = np.count_nonzero(np.diff(darts.indptr) == 0)
+    return bool(darts.n - len(darts.head) // 2 + darts.faces()[0] + isolated == 2 * component_count)
