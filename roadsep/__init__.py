@@ -18,6 +18,8 @@ _EXPORTS = {
     "_formats.format": "Format",
     "_results": "Dissection Parts Result Separator",
     "_api.compute": "run separate strategies",
+    "_division": "Division Pieces",
+    "_api.planar": "divide generate planarize",
     "_api.files": "export read",
     "_api.database": "Database attach check connect cypher drop import_network networks results",
 }

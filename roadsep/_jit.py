@@ -1,7 +1,10 @@
 """The one way in which roadsep compiles a kernel."""
 
+import hashlib
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -13,12 +16,32 @@ from roadsep import _progress
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+_digests: dict[str, bytes] = {}
+
+
+def _source_digest(function: Callable[..., Any]) -> bytes:
+    """A hash of the function's file, and of each file with kernels that it imports from."""
+    if function.__module__ not in _digests:
+        homes = {getattr(value, "__module__", None) for value in function.__globals__.values()}
+        source = Path(function.__code__.co_filename)
+        digest = hashlib.sha256(source.read_bytes() if source.is_file() else b"")
+        for module in sorted(_digests.keys() & homes):
+            digest.update(_digests[module])
+        _digests[function.__module__] = digest.digest()
+    return _digests[function.__module__]
+
+
 def kernel(function: Function) -> Function:
     """Compile `function` with numba on first use, cache it on disk, and run it without the GIL."""
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # no writable cache folder anywhere: compile in each process
         return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    # numba watches only a kernel's own file, so after an upgrade it would keep stale copies of the callees.
+    with suppress(AttributeError):
+        index = compiled._cache._cache_file
+        index._source_stamp = (index._source_stamp, _source_digest(function))
+    return cast(Function, compiled)
 
 
 def subkernel(function: Function) -> Function:
@@ -26,6 +49,7 @@ def subkernel(function: Function) -> Function:
 
     In exchange it counts no references, which makes a call with many arrays several times cheaper.
     """
+    _source_digest(function)
     return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
 
 

@@ -69,13 +69,12 @@ class Plan:
 
     `reduce` says which vertices are ranked before any separator is sought: "none", "planar" (up to
     degree 3, which keeps a planar graph planar) or "core". Parts of up to `leaf_size` branching vertices
-    go to the leaf order, which spends `leaf_sweeps` rounds of annealing on them.
+    go to the leaf order.
     """
 
     balance: float = 2 / 3
     reduce: Literal["none", "planar", "core"] = "core"
-    leaf_size: int = 200
-    leaf_sweeps: int = 10
+    leaf_size: int = 300
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -42,12 +42,16 @@ def separate(
     source: Any = None,
     *,
     strategy: str | Strategy = "flow",
-    balance: float | str = 2 / 3,
+    balance: float | str | None = None,
     **given: Unpack[ComputeOptions],
 ) -> Separator:
-    """One separator, with at most the share `balance` of the junctions on either side."""
+    """One separator, with at most the share `balance` of the junctions on either side.
+
+    The balance is 2/3 by default, or the tightest that the strategy promises if that is more.
+    """
     splitter = choose_splitter(strategy, given)
-    share = checked_balance(balance, splitter)
+    usual = max(2 / 3, splitter.promises.balance or 0)
+    share = checked_balance(usual if balance is None else balance, splitter)
     name = given.get("name") or f"{splitter.strategy.name}_top"
     with computation(source, splitter, Separator, [name], **given) as work:
         graph = work.graph

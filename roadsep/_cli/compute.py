@@ -30,7 +30,9 @@ def run(
 def separate(
     computing: Computing,
     source: Source = None,
-    balance: Annotated[str, typer.Option(metavar="SHARE", help=_BALANCE_HELP)] = "2/3",
+    balance: Annotated[
+        str | None, typer.Option(metavar="SHARE", help=f"{_BALANCE_HELP} Default: 2/3, for miller 3/4.")
+    ] = None,
 ) -> Reply:
     """Find one balanced separator."""
     result = roadsep.separate(source, balance=balance, **computing)

@@ -37,27 +37,30 @@ def _source_options(reading: Reading, subset: Subset, no_store: NoStore = False)
 Loading = Annotated[dict[str, Any], Group(_source_options)]
 
 
-def _computing_options(
-    loading: Loading,
-    strategy: StrategyName = "flow",
-    settings: Settings = None,
-    name: Annotated[str | None, typer.Option("--as", metavar="NAME", help="The result's name.")] = None,
-    seed: Seed = 0,
-    threads: Threads = None,
-    refine: Annotated[bool, typer.Option("--refine", help="Shrink separators by minimum cuts.")] = False,
-    out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="x.txt: a label a line. x.bin: RoutingKit's order. x.geojson and others: with the network.",
-        ),
-    ] = None,
-) -> dict[str, Any]:
-    chosen = {"strategy": strategy, "options": parse_settings(settings), "seed": seed, "refine": refine}
-    return loading | chosen | {"name": name, "threads": threads, "out": out}
+def computing_options(default_strategy: str) -> Group:
+    def build(
+        loading: Loading,
+        strategy: StrategyName = default_strategy,
+        settings: Settings = None,
+        name: Annotated[str | None, typer.Option("--as", metavar="NAME", help="The result's name.")] = None,
+        seed: Seed = 0,
+        threads: Threads = None,
+        refine: Annotated[bool, typer.Option("--refine", help="Shrink separators by minimum cuts.")] = False,
+        out: Annotated[
+            Path | None,
+            typer.Option(
+                metavar="FILE",
+                help="x.txt: a label a line. x.bin: RoutingKit's order. x.geojson and others: with the network.",
+            ),
+        ] = None,
+    ) -> dict[str, Any]:
+        chosen = {"strategy": strategy, "options": parse_settings(settings), "seed": seed, "refine": refine}
+        return loading | chosen | {"name": name, "threads": threads, "out": out}
+
+    return Group(build)
 
 
-Computing = Annotated[dict[str, Any], Group(_computing_options)]
+Computing = Annotated[dict[str, Any], computing_options("flow")]
 
 
 def show_result(result: Any, out: Path | None = None) -> None:

@@ -103,7 +103,7 @@ def _own_order(
     if cuts:
         side[chains.kept[core.kept[roots[0].vertices]]] = cuts[0].side
 
-    leaves = order_leaves(chains.graph, owner >= 0, plan.leaf_sweeps, splitter.seed, pool)
+    leaves = order_leaves(chains.graph, owner >= 0, pool)
     top = np.flatnonzero(owner >= 0)
     top = top[np.argsort(-owner[top], kind="stable")]
     tree = elimination_tree(graph, np.r_[chains.eliminated, chains.kept[leaves], chains.kept[top]])

@@ -4,33 +4,28 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from roadsep._dissect.anneal import anneal, build_tree, children_first
 from roadsep._dissect.bits import flip
-from roadsep._dissect.min_fill import min_fill_tree
+from roadsep._dissect.min_fill import min_fill_order
 from roadsep._graph import Graph
 from roadsep._jit import kernel
 from roadsep._progress import step
 from roadsep.toolkit import components
 
 _MOST_OUTER = 1024  # separator vertices beyond these are overlooked, which bounds the bit matrix
-_MOVES_PER_TASK = 2_000_000
-P = np.array([0.25, 0.003, 1.0, 0.9, 4, 1])
+_VERTICES_PER_TASK = 10_000
 
 
-def order_leaves(graph: Graph, separator: np.ndarray, sweeps: int, seed: int, pool: Executor) -> np.ndarray:
+def order_leaves(graph: Graph, separator: np.ndarray, pool: Executor) -> np.ndarray:
     """The vertices outside the mask `separator`, in the order of their elimination."""
     count, label = components(graph, separator)
     order = np.argsort(label, kind="stable")[int(separator.sum()) :].astype(np.int32)
     starts = np.r_[0, np.bincount(label[order], minlength=count).cumsum()]
     # Leaves are disjoint, so each task rewrites its own stretch of `order`.
-    marks = np.arange(0, len(order), _MOVES_PER_TASK // (sweeps + 100))
+    marks = np.arange(0, len(order), _VERTICES_PER_TASK)
     bounds = np.unique(np.r_[np.searchsorted(starts, marks), count])
-    shares = graph.weights / max(graph.weights.sum(), 1)
 
     def work(first: int, last: int) -> int:
-        _order_each(
-            graph.indptr, graph.indices, graph.weights, order, starts[first : last + 1], sweeps, seed, P
-        )
+        _order_each(graph.indptr, graph.indices, order, starts[first : last + 1])
         return starts[last] - starts[first]
 
     with step("Ordering the leaves", len(order)) as advance:
@@ -41,7 +36,7 @@ def order_leaves(graph: Graph, separator: np.ndarray, sweeps: int, seed: int, po
 
 @kernel
 def _bit_matrix(indptr: np.ndarray, indices: np.ndarray, leaf: np.ndarray, local: np.ndarray) -> np.ndarray:
-    """The leaf's adjacency as `min_fill_tree` wants it. `local` is scratch, all zero before and after."""
+    """The leaf's adjacency as `min_fill_order` wants it. `local` is scratch, all zero before and after."""
     first_outer = total = (len(leaf) + 63) & ~63
     for i in range(len(leaf)):
         local[leaf[i]] = i + 1
@@ -65,25 +60,12 @@ def _bit_matrix(indptr: np.ndarray, indices: np.ndarray, leaf: np.ndarray, local
 
 
 @kernel
-def _order_each(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    weights: np.ndarray,
-    order: np.ndarray,
-    starts: np.ndarray,
-    sweeps: int,
-    seed: int,
-    P: np.ndarray,
-) -> None:
-    local = np.zeros(len(weights), np.int32)
+def _order_each(indptr: np.ndarray, indices: np.ndarray, order: np.ndarray, starts: np.ndarray) -> None:
+    local = np.zeros(len(indptr) - 1, np.int32)
     for i in range(len(starts) - 1):
         leaf = order[starts[i] : starts[i + 1]].copy()
-        if len(leaf) == 1:
-            continue
-        adjacent = _bit_matrix(indptr, indices, leaf, local)
-        up = adjacent.copy()
-        greedy, parent = min_fill_tree(up, len(leaf), int(P[4]), int(P[5]))
-        tree = build_tree(up, greedy, parent, weights[leaf])
-        anneal(tree, adjacent, sweeps, seed + leaf[0], P)
-        for position, v in enumerate(children_first(tree)):
-            order[starts[i] + position] = leaf[v]
+        if len(leaf) > 1:
+            for position, v in enumerate(
+                min_fill_order(_bit_matrix(indptr, indices, leaf, local), len(leaf))
+            ):
+                order[starts[i] + position] = leaf[v]

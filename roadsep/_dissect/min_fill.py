@@ -11,6 +11,7 @@ from roadsep._jit import kernel, subkernel
 
 _ELIMINATED = 1 << 60
 _INDEX_BITS = 20
+_FILL_COST = 4  # against 1 for each level of height, which breaks ties towards a flat tree
 
 
 @subkernel
@@ -50,15 +51,13 @@ def _add_edge(sets: np.ndarray, fill: np.ndarray, a: int, b: int, inner_words: i
 
 
 @kernel
-def min_fill_tree(
-    sets: np.ndarray, k: int, fill_cost: int, height_cost: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Eliminate the k inner vertices. Return their order and parents; row v is left as v's upward set."""
+def min_fill_order(sets: np.ndarray, k: int) -> np.ndarray:
+    """The order in which to eliminate the k inner vertices. Overwrites `sets`."""
     inner_words = (k + 63) >> 6
     around = np.empty(len(sets), np.int64)
     height = np.zeros(k, np.int64)
     # A score holds its vertex in the low bits, so that one vectorised minimum finds the next vertex.
-    unit = fill_cost << _INDEX_BITS
+    unit = _FILL_COST << _INDEX_BITS
     score = np.empty(k, np.int64)
     for v in range(k):
         twice_fill = 0
@@ -84,15 +83,6 @@ def min_fill_tree(
             if a < k:
                 rise = max(0, height[v] + 1 - height[a])
                 height[a] += rise
-                score[a] += (rise * height_cost << _INDEX_BITS) - unit * _strangers(sets, a, v, inner_words)
+                score[a] += (rise << _INDEX_BITS) - unit * _strangers(sets, a, v, inner_words)
         score[v] = _ELIMINATED
-
-    position = np.empty(k, np.int32)
-    for step in range(k):
-        position[order[step]] = step
-    parent = np.full(k, -1, np.int32)
-    for v in range(k):
-        for i in range(_members(sets, v, around)):
-            if around[i] < k and (parent[v] < 0 or position[around[i]] < position[parent[v]]):
-                parent[v] = around[i]
-    return order, parent
+    return order

@@ -7,9 +7,8 @@ import numpy as np
 from roadsep._dissect.single import SMALLEST_SPLIT
 from roadsep._dissect.splitter import Splitter
 from roadsep._graph import Graph
-from roadsep._jit import kernel
 from roadsep._strategy import Border
-from roadsep.toolkit import components, hop_distances
+from roadsep.toolkit import components, hop_distances, piece_border
 
 _STALL_SHARE = 0.97  # of a part's vertices, left in one piece
 _MOST_STALLS = 4  # in a row; more would make the recursion quadratic
@@ -85,7 +84,7 @@ def _split(job: Job, part: Part, threads: int) -> tuple[Cut, list[Part]]:
     removed = side == 2
     children = []
     for piece in large_pieces(components(graph, removed)[1], part.merged, job.leaf_size):
-        border = Border(*_border_of(graph.indptr, graph.indices, removed, *part.border, piece))
+        border = piece_border(graph, part.border, removed, piece)
         stalls = part.stalls + 1 if len(piece) > _STALL_SHARE * graph.n and not forced else 0
         children.append(
             Part(
@@ -107,37 +106,3 @@ def _median_level(graph: Graph) -> np.ndarray:
     distance = hop_distances(graph, hop_distances(graph, 0).argmax())
     median = np.sort(distance)[graph.n // 2]
     return np.where(distance == median, 2, distance > median).astype(np.int8)
-
-
-@kernel
-def _border_of(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    removed: np.ndarray,
-    old_indptr: np.ndarray,
-    old_indices: np.ndarray,
-    old_size: int,
-    piece: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, int]:
-    """The old border that the piece touches, and the new separator, numbered afresh."""
-    starts = np.zeros(len(piece) + 1, np.int32)
-    outer = np.empty(len(old_indices) + len(indices), np.int32)
-    end = 0
-    for i in range(len(piece)):
-        v = piece[i]
-        for arc in range(old_indptr[v], old_indptr[v + 1]):
-            outer[end] = old_indices[arc]
-            end += 1
-        for arc in range(indptr[v], indptr[v + 1]):
-            if removed[indices[arc]]:
-                outer[end] = old_size + indices[arc]
-                end += 1
-        starts[i + 1] = end
-    number = np.zeros(old_size + len(removed), np.int32)
-    size = 0
-    for arc in range(end):
-        if number[outer[arc]] == 0:
-            size += 1
-            number[outer[arc]] = size
-        outer[arc] = number[outer[arc]] - 1
-    return starts, outer[:end].copy(), size

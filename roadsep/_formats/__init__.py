@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from roadsep import __version__, _progress
+from roadsep import _progress
 from roadsep._formats import catalog, problems, unpack
 from roadsep._formats.atomic import replacing
 from roadsep._formats.options import Options, ReadOptions, checked
@@ -85,7 +85,7 @@ def fingerprint(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) ->
         given["format"] = format.name
         if format.name != "osm" and format in catalog.BUILT_IN:
             given.pop("roads", None)
-    digest = hashlib.sha256(__version__.encode())
+    digest = hashlib.sha256()
     coords = given.pop("coords", None)
     if isinstance(coords, str | os.PathLike):
         files.append(unpack.existing(coords))

@@ -122,7 +122,7 @@ def _minimum_cover(indptr: np.ndarray, indices: np.ndarray, side: np.ndarray) ->
                     queue[tail] = mate[w]
                     tail += 1
         if free < 0:
-            continue  # the marks of a failed search stay: no later path can pass there, and they are the cover
+            continue  # a failed search's marks stay: no later path passes there, and they give the cover
         visited = mate[queue[1:tail]]
         w = free
         while w >= 0:

@@ -1,0 +1,71 @@
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from oracles import as_networkx, seeds, separates, small_graphs, street_grid, street_grids
+
+from roadsep import toolkit
+
+
+def random_halves(graph, seed):
+    return np.random.default_rng(seed).integers(2, size=graph.n)
+
+
+@given(small_graphs(30), seeds)
+def test_cover_is_as_small_as_a_maximum_matching(graph, seed):
+    halves = random_halves(graph, seed)
+    side = toolkit.cover_cut(graph, halves)
+    cut = nx.Graph((u, v) for u, v in as_networkx(graph).edges if halves[u] != halves[v])
+    assert separates(graph, side)
+    assert (side == 2).sum() == len(nx.max_weight_matching(cut))
+    assert ((side == halves) | (side == 2)).all()
+
+
+@given(street_grids, seeds, st.floats(0.5, 0.9), st.sampled_from([toolkit.trim, toolkit.refine]))
+def test_shrinking_keeps_a_separator_and_its_balance(graph, seed, balance, shrink):
+    before = toolkit.cover_cut(graph, random_halves(graph, seed))
+    after = shrink(graph, before, balance)
+    assert separates(graph, after)
+    assert (after == 2).sum() <= (before == 2).sum()
+    allowed = max(balance * graph.n, toolkit.side_weights(graph, before)[:2].max())
+    assert toolkit.side_weights(graph, after)[:2].max() <= allowed
+
+
+def test_refining_straightens_a_crooked_cut():
+    graph = street_grid(60, 10)
+    x, y = graph.xy.T
+    crooked = toolkit.cover_cut(graph, x > 26 + 8 * (y // 2 % 2))
+    assert (crooked == 2).sum() > 30
+    assert (toolkit.refine(graph, crooked, 0.6) == 2).sum() == 10
+
+
+@given(street_grids, st.sampled_from(["chains", "planar", "core"]), seeds)
+def test_a_separator_of_a_reduced_graph_separates_the_whole(graph, rule, seed):
+    reduced = toolkit.reduce_graph(graph, rule)
+    assert sorted(np.r_[reduced.kept, reduced.eliminated]) == list(range(graph.n))
+    assert reduced.graph.weights.sum() == reduced.merged.sum() == graph.n
+    side = np.full(graph.n, -1)
+    side[reduced.kept] = toolkit.cover_cut(reduced.graph, random_halves(reduced.graph, seed))
+    whole = toolkit.complete_sides(graph, side)
+    assert separates(graph, whole)
+    assert (whole[reduced.kept] == side[reduced.kept]).all()
+
+
+def test_the_planar_rule_keeps_a_graph_planar():
+    reduced = toolkit.reduce_graph(street_grid(30, 30), "planar").graph
+    assert reduced.n < 900
+    assert nx.is_planar(as_networkx(reduced))
+
+
+@given(small_graphs())
+def test_searches_agree_with_networkx(graph):
+    plain = as_networkx(graph)
+    assert toolkit.components(graph)[0] == nx.number_connected_components(plain)
+    hops = nx.single_source_shortest_path_length(plain, 0)
+    assert toolkit.hop_distances(graph, 0).tolist() == [hops.get(v, -1) for v in range(graph.n)]
+
+
+def test_sides_out_of_range_never_reach_a_kernel():
+    with pytest.raises(ValueError, match="Expected 4 sides"):
+        toolkit.trim(street_grid(2, 2), [0, 1, 2, 7], 0.7)
