@@ -33,6 +33,7 @@ _JAVA_OPTIONS = [
     "-Dio.netty.tryReflectionSetAccessible=true",
     "-Dfile.encoding=UTF-8",
     "-XX:+UseParallelGC",
+    "-XX:InitialRAMPercentage=6",  # or the first import stops often to grow the heap
     "-XX:+ExitOnOutOfMemoryError",
 ]
 _SETTINGS = {
