@@ -20,6 +20,10 @@ _EXPORTS = {
     "_api.compute": "run separate strategies",
     "_division": "Division Pieces",
     "_api.planar": "divide generate planarize",
+    "_api.hierarchy": "Hierarchy Route",
+    "_api.route": "hierarchy route",
+    "_cells": "Partition",
+    "_api.partition": "partition",
     "_api.files": "export read",
     "_api.database": "Database attach check connect cypher drop import_network networks results",
 }

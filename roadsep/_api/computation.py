@@ -12,7 +12,7 @@ from typing import Any, TypeVar, Unpack
 import numpy as np
 
 from roadsep import _formats
-from roadsep._api.source import Loaded, SourceOptions, load
+from roadsep._api.source import Loaded, SourceOptions, checked_result_name, load
 from roadsep._dissect.splitter import Splitter
 from roadsep._errors import InputError
 from roadsep._formats import atomic, catalog, labels
@@ -167,6 +167,8 @@ def computation(
         atomic.check_writable(out)
         if labels.is_binary_order(out) and kind.kind != "order":
             raise InputError(f"{out} would be a binary order, which only `run` gives. Use a .txt file.")
+    for name in names:
+        checked_result_name(name)
     own = ComputeOptions.__optional_keys__ - SourceOptions.__optional_keys__
     source_options: Any = {key: value for key, value in given.items() if key not in own}
     start = time.perf_counter()

@@ -68,10 +68,12 @@ class Loaded:
         ids = self.graph.ids
         if node_weight is not None:
             column = self._junction_columns([node_weight])[node_weight]
-            self.vertex_loads = _loads(column, "junction", node_weight, lambda v: f"junction {ids[v]}")
+            self.vertex_loads = numeric_property(
+                column, "junction", node_weight, lambda v: f"junction {ids[v]}"
+            )
         if edge_weight is not None:
             roads = self.network([edge_weight], [])
-            loads = _loads(
+            loads = numeric_property(
                 roads.road_columns[edge_weight],
                 "road",
                 edge_weight,
@@ -89,7 +91,7 @@ def _chosen(table: Mapping[str, Column], names: Names, count: int) -> dict[str, 
     return {name: table[name] if name in table else np.full(count, np.nan) for name in names}
 
 
-def _loads(column: Column, owner: str, name: str, describe: Callable[[int], str]) -> np.ndarray:
+def numeric_property(column: Column, owner: str, name: str, describe: Callable[[int], str]) -> np.ndarray:
     loads = columns.as_floats(column)
     wrong = np.flatnonzero(~np.isfinite(loads))
     if not len(wrong):

@@ -1,0 +1,1 @@
+"""A customizable contraction hierarchy (CCH): contract once, customize for each metric, then query."""
