@@ -8,7 +8,7 @@ import roadsep
 from roadsep import planar
 from roadsep_planar._search import Search
 
-_POWER = 1.0  # in a dissection, a cycle is worth its length ÷ (lighter side)^this
+_POWER = 0.6  # in a dissection, a cycle is worth its length ÷ (lighter side)^this
 
 
 def separate(graph: roadsep.Graph, request: roadsep.Request) -> roadsep.Split:

@@ -34,7 +34,7 @@ class LevelOptions(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class FcsOptions(Options):
-    roots: int = _option(6, _ROOTS)
+    roots: int = _option(4, _ROOTS)
     cycle: Literal["best", "first"] = _option("best", _CYCLE)
     triangulation: Literal["hubs", "chords"] = _option(
         "hubs", "A free vertex in each face, or the textbook's added edges."

@@ -9,10 +9,10 @@ from roadsep._graph import Graph
 from roadsep.planar import _geometry
 from roadsep.planar._darts import Darts, in_rotation, satisfies_euler
 from roadsep.planar._embedding import Embedding
-from roadsep.toolkit import components, reduce_graph
+from roadsep.planar._left_right import planar_rotation
+from roadsep.toolkit import components
 
 _ATTEMPTS = 12
-_FIRST_SAMPLE = 2000
 
 
 def embed(graph: Graph, request: Any = None) -> Embedding:
@@ -34,21 +34,26 @@ def _uncrossed(darts: Darts) -> Embedding:
     return Embedding(darts, np.empty((0, 4), np.int32))
 
 
+def _checked(embedding: Embedding) -> Embedding:
+    if not satisfies_euler(embedding.darts, components(embedding.darts.graph())[0]):
+        raise RoadsepError("The planarized graph breaks Euler's formula. This is a fault in roadsep.")
+    return embedding
+
+
 def _embedded(graph: Graph, every_crossing: bool) -> Embedding:
-    if graph.xy is None or graph.m == 0:
-        return _uncrossed(in_rotation(graph, _planar_rotation(graph)))
+    if graph.m == 0:
+        return _uncrossed(in_rotation(graph, np.empty(0, np.int32)))
+    if graph.xy is None:
+        return _without_coordinates(graph)
     for attempt in range(_ATTEMPTS):
         points = _geometry.grid_points(graph.xy, attempt)
         try:
             darts = in_rotation(graph, _geometry.arcs_by_angle(graph, points))
             if not every_crossing and satisfies_euler(darts, components(graph)[0]):
                 return _uncrossed(darts)
-            embedding = _with_crossings(darts, points)
+            return _checked(_with_crossings(darts, points))
         except _geometry.TieError:
             continue
-        if not satisfies_euler(embedding.darts, components(embedding.darts.graph())[0]):
-            raise RoadsepError("The planarized graph breaks Euler's formula. This is a fault in roadsep.")
-        return embedding
     raise InputError("Too many junctions share their coordinates for the network to be drawn.")
 
 
@@ -82,44 +87,14 @@ def _with_crossings(darts: Darts, points: np.ndarray) -> Embedding:
     return Embedding(Darts(indptr, tails[twin], twin), crossed.reshape(-1, 4))
 
 
-def _planar_rotation(graph: Graph) -> np.ndarray:
-    if graph.m == 0:
-        return np.empty(0, np.int32)
-    if graph.n > _FIRST_SAMPLE:
-        _test_samples(graph)
-    rotation = _test_planarity(graph)
-    heads = [w for v in range(graph.n) for w in reversed(list(rotation.neighbors_cw_order(v)))]
-    rows = graph.tails().astype(np.int64) << 32
-    return np.searchsorted(rows | graph.indices, rows | np.array(heads)).astype(np.int32)
-
-
-def _test_samples(graph: Graph) -> None:
-    """Refuse a large non-planar graph early. The reductions keep a planar graph planar."""
-    before = 2 * graph.n
-    while graph.n < 0.9 * before:
-        before = graph.n
-        graph = reduce_graph(reduce_graph(graph, "chains", max_share=1).graph, "planar", max_share=1).graph
-    size = _FIRST_SAMPLE
-    while size < graph.n:
-        _test_planarity(graph.subgraph(np.arange(size)))  # a ball, as the numbering is breadth-first
-        size *= 3
-    _test_planarity(graph)
-
-
-def _test_planarity(graph: Graph) -> Any:
-    import networkx as nx
-
+def _without_coordinates(graph: Graph) -> Embedding:
     from roadsep._registry import registry
 
-    whole = nx.empty_graph(graph.n)
-    tails = graph.tails()
-    once = tails < graph.indices
-    whole.add_edges_from(zip(tails[once].tolist(), graph.indices[once].tolist(), strict=True))
-    planar, rotation = nx.check_planarity(whole)
-    if not planar:
+    arcs = planar_rotation(graph)
+    if arcs is None:
         others = ", ".join(sorted(name for name, other in registry().strategies.items() if not other.needs))
         raise InputError(
             "This network is not planar, and has no coordinates by which to find its crossings. "
             f"Give them with --coords, or use a strategy that needs none: {others}."
         )
-    return rotation
+    return _checked(_uncrossed(in_rotation(graph, arcs)))
