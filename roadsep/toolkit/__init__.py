@@ -1,5 +1,6 @@
 """Building blocks for strategies. A `side` array holds 0 or 1 for a side, and 2 for the separator."""
 
+from roadsep._isolated import isolated
 from roadsep._jit import kernel, subkernel
 from roadsep.toolkit._border import piece_border
 from roadsep.toolkit._reduce import Reduction, reduce_graph
@@ -13,6 +14,7 @@ __all__ = [
     "components",
     "cover_cut",
     "hop_distances",
+    "isolated",
     "kernel",
     "piece_border",
     "reduce_graph",
