@@ -1,6 +1,7 @@
 """The fundamental cycle separator: two paths of a breadth-first tree, and the edge that joins them."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,17 @@ from roadsep import planar
 from roadsep_planar._search import Search
 
 _POWER = 0.6  # in a dissection, a cycle is worth its length ÷ (lighter side)^this
+
+
+class _Found(NamedTuple):
+    """Sorts by score, and then by attempt."""
+
+    score: tuple[float, float]
+    attempt: int
+    root: int
+    tried: int
+    cycle: np.ndarray
+    side: np.ndarray
 
 
 def separate(graph: roadsep.Graph, request: roadsep.Request) -> roadsep.Split:
@@ -29,24 +41,25 @@ def separate(graph: roadsep.Graph, request: roadsep.Request) -> roadsep.Split:
     explore = with_hubs and search.options.root == "random"
     if explore:
         roots = _wide_faces(darts, n, len(roots), search.rng)
-    best, tried, used = None, 0, set()
+    found: list[_Found] = []
     for attempt, root in enumerate(roots):
-        if explore and best and attempt % 2:
-            root = _widest_on(best[1].vertices(best[2]), darts, used, root)
-        used.add(root)
-        tree = planar.bfs_tree(darts, root, cost=cost)
-        if search.trace:
-            search.trace.tree(darts, tree)
-        cycles = planar.fundamental_cycles(darts, tree, weights)
-        row, score, looked_at = search.pick_cycle(cycles, _POWER if search.dissecting else 0.0)
-        tried += looked_at
-        if best is None or score < best[0]:
-            best = score, cycles, row
-    assert best
-    _, cycles, row = best
-    planar_side = cycles.sides(row)[:n]
-    side = search.real_sides(planar_side)
-    return search.answer(planar_side, side, root=search.name(cycles.tree.root), cycles_tried=tried)
+        if explore and attempt % 2:
+            root = _widest_on(min(found).cycle, darts, {earlier.root for earlier in found}, root)
+        found.append(_from_root(search, darts, planar.bfs_tree(darts, root, cost=cost), weights, attempt))
+    best, tried = min(found), sum(each.tried for each in found)
+    side = search.real_sides(best.side[:n])
+    return search.answer(best.side[:n], side, root=search.name(best.root), cycles_tried=tried)
+
+
+def _from_root(
+    search: Search, darts: planar.Darts, tree: planar.Tree, weights: np.ndarray, attempt: int
+) -> _Found:
+    """Only the chosen cycle outlives this, so that the next root can use the same memory."""
+    if search.trace:
+        search.trace.tree(darts, tree)
+    cycles = planar.fundamental_cycles(darts, tree, weights)
+    row, score, tried = search.pick_cycle(cycles, _POWER if search.dissecting else 0.0)
+    return _Found(score, attempt, tree.root, tried, cycles.vertices(row), cycles.sides(row))
 
 
 def _wide_faces(darts: planar.Darts, n: int, count: int, rng: np.random.Generator) -> list[int]:

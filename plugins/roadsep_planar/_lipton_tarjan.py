@@ -16,6 +16,7 @@ from roadsep_planar._search import Search
 # What a vertex belongs to, before the parts are dealt out to the two sides.
 _OUTSIDE, _INSIDE, _SEPARATOR, _BELOW, _ABOVE = range(5)
 _DEALS = np.array([(0, a, 2, b, c) for a, b, c in itertools.product((1, 0), repeat=3)], np.int8)
+_TRIMMABLE = 3  # a separator this many times larger than another is not worth carrying back
 
 
 class _Found(NamedTuple):
@@ -31,8 +32,10 @@ def separate(graph: roadsep.Graph, request: roadsep.Request) -> roadsep.Split:
     best: Any = None
     for root in search.roots():
         for found in search.successes(root):
-            if np.count_nonzero(found.side == 2) > bound:
+            planar_size = int(np.count_nonzero(found.side == 2))
+            if planar_size > min(bound, _TRIMMABLE * search.smallest):
                 continue
+            search.smallest = min(search.smallest, planar_size)
             side = search.real_sides(found.side)
             size = np.count_nonzero(side == 2)
             if best is None or size < best[0]:
@@ -48,6 +51,8 @@ def separate(graph: roadsep.Graph, request: roadsep.Request) -> roadsep.Split:
 
 
 class _Phases(Search):
+    smallest = math.inf  # of the separators within the bound so far
+
     @cached_property
     def darts(self) -> planar.Darts:
         assert self.embedding
@@ -63,8 +68,10 @@ class _Phases(Search):
         levels = tree.depth
         size, weight = np.bincount(levels), np.bincount(levels, self.weights)
         median = median_level(weight)
-        if self.options.phases == "third":
+        if self.options.phases != "first":
+            # The empty levels before the root and after the last also do, if the cycle turns out short.
             yield self._third_phase(tree, -1, len(size), np.zeros(len(levels), np.int8), [])
+        if self.options.phases == "third":
             return
         if self.trace:
             self.trace.tree(self.darts, tree)
@@ -93,11 +100,8 @@ class _Phases(Search):
             )
         if middle <= self.cap:
             yield _Found(self._deal(part), 2, cut)
-        else:
+        elif size[cut].sum() < self.smallest and (cut or self.options.phases == "first"):
             yield self._third_phase(tree, low, high, part, cut)
-        if self.options.phases == "smallest" and cut:
-            # The empty levels before the root and after the last also do, if the cycle turns out short.
-            yield self._third_phase(tree, -1, len(size), np.zeros_like(part), [])
 
     def _small_levels(self, size: np.ndarray, median: int) -> tuple[int, int]:
         """A level up to the median and one from it on. -1 and len(size) are empty levels."""

@@ -9,6 +9,7 @@ from roadsep import planar, toolkit
 from roadsep_planar._trace import Trace
 
 _SLACK = 1 + 1e-12  # so that exactly two thirds is within two thirds
+_MINOR_LEVEL = 6  # separators this deep in a dissection matter less, and get half of the roots
 
 
 class Search:
@@ -32,7 +33,8 @@ class Search:
     def roots(self) -> list[int]:
         choice, graph = self.options.root, self.graph
         if choice == "random":
-            return self.rng.integers(graph.n, size=self.options.roots).tolist()
+            minor = self.request.level >= _MINOR_LEVEL
+            return self.rng.integers(graph.n, size=-(-self.options.roots // (1 + minor))).tolist()
         if choice != "centre":
             for v in np.flatnonzero(graph.ids.astype(str) == choice):
                 return [int(v)]

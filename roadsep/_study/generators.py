@@ -122,6 +122,7 @@ def sphere(n: int, rng: Rng) -> Drawing:
     terms = np.sort((faces[:, None] * (k + 1) + shares) * (shares > 0), axis=2).astype(np.int64)
     keys = (terms[..., 0] << 40 | terms[..., 1] << 20 | terms[..., 2]).ravel()
     _, first, number = np.unique(keys, return_index=True, return_inverse=True)
+    number, first = first.argsort().argsort()[number], np.sort(first)  # face by face
     points = (shares @ corners[faces]).reshape(-1, 3)[first]
     points /= np.linalg.norm(points, axis=1, keepdims=True)
 
@@ -160,7 +161,7 @@ def triangulation(n: int, rng: Rng) -> Drawing:
     is placed so that all faces end up with the same area, which keeps them far from degenerate.
     """
     xy = np.zeros((n, 2))
-    xy[1:3] = [[n, 0], [n / 2, n * math.sqrt(3) / 2]]
+    xy[1:3] = n * np.array([[1, 0], [1 / 2, math.sqrt(3) / 2]])
     faces, inside, v = np.array([[0, 1, 2]]), np.array([n - 3]), np.array([3])
     edges = [_sides_of(faces)]
     while (busy := inside > 0).any():

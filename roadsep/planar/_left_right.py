@@ -229,7 +229,7 @@ def _choose_sides(search: _Search, events: np.ndarray) -> tuple[bool, np.ndarray
         if lowest[entry[v]] == _NONE:
             lowest[entry[v]] = lowest[arc]
         else:
-            top = _constrain(sides, low, arc, lowest[entry[v]], bottom[arc], top)
+            top = _constrain(sides, low, arc, lowest[entry[v]], int(bottom[arc]), top)
             if top < 0:
                 return False, sign
     chain = bottom

@@ -124,6 +124,7 @@ def balanced_cycle(
         row, score = cycles.best(cap, power=power)
         if best is None or score < best[0]:
             best = score, cycles, row
+        del cycles  # the next root can use its memory
     if best is None:
         raise InputError("Miller's cycle needs at least one root.")
     _, cycles, row = best

@@ -101,16 +101,13 @@ def _halves(
     inside = balanced_cycle(triangles, loads, roots, power=1, bounded=bounded).enclosed[position]
     if len(held) <= 3 and len(region.road) <= 6:
         # One triangle is left, whose roads end beyond their crossings: give each a piece of its own.
-        for dart in held:
-            yield _Region(region.darts, np.where(_others(region.road, dart), _BARE, region.road))
+        for road in region.road[held]:
+            others = (region.road >= 0) & (region.road != road)
+            yield _Region(region.darts, np.where(others, _BARE, region.road))
         return
     for half in (inside, ~inside):
         indptr, head, twin, road = _slice(*region.darts, region.road, half)
         yield _Region(Darts(indptr, head, twin), road)
-
-
-def _others(road: np.ndarray, dart: int) -> np.ndarray:
-    return (road >= 0) & (road != road[dart])
 
 
 def _table(rows: list[tuple[int, int, int, np.ndarray]]) -> Pieces:

@@ -36,7 +36,10 @@ def triangulate(darts: Darts, *, connected: bool = False) -> Triangulation:
     linked, moved = (darts, None) if connected else _link_components(darts)
     if len(linked.head) > 6 * darts.n - 12:
         raise InputError("These darts have more edges than a simple plane graph can have.")
-    indptr, head, twin, position = _add_chords(*linked)
+    walks = _Walks(*(np.empty(6 * darts.n - 12, np.int32) for _ in _Walks._fields))
+    _add_chords(*linked, walks)
+    head = np.empty_like(walks.head)
+    indptr, twin, position = _into_rows(linked.indptr, walks, head), walks.after, walks.before
     return Triangulation(
         Darts(indptr, head, twin), position[: len(linked.head)] if moved is None else position[moved]
     )
@@ -89,18 +92,13 @@ def _fan_out(walks: _Walks, v: int, dart: int, beside: np.ndarray, count: int) -
 
 
 @kernel
-def _add_chords(
-    indptr: np.ndarray, old_head: np.ndarray, old_twin: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    n = len(indptr) - 1
-    total, count = 6 * n - 12, len(old_head)
-    head, twin = np.empty(total, np.int32), np.empty(total, np.int32)
-    after, before = np.empty(total, np.int32), np.empty(total, np.int32)
+def _add_chords(indptr: np.ndarray, old_head: np.ndarray, old_twin: np.ndarray, walks: _Walks) -> None:
+    n, count = len(indptr) - 1, len(old_head)
+    head, twin, after, before = walks
     for dart in range(count):
         head[dart], twin[dart] = old_head[dart], old_twin[dart]
         after[dart] = turn(indptr, head[dart], twin[dart])
         before[after[dart]] = dart
-    walks = _Walks(head, twin, after, before)
     beside = np.full(n, -1, np.int32)
     for v in range(n):
         beside[v] = v
@@ -114,7 +112,13 @@ def _add_chords(
                 if dart == indptr[v]:
                     break
 
-    starts, position, new_head = np.zeros(n + 1, np.int32), before, np.empty(total, np.int32)
+
+@kernel
+def _into_rows(indptr: np.ndarray, walks: _Walks, new_head: np.ndarray) -> np.ndarray:
+    """Number the darts by rotation. `before` becomes each dart's new number, and `after` the new twins."""
+    head, twin, after, position = walks
+    n = len(indptr) - 1
+    starts = np.zeros(n + 1, np.int32)
     count = 0
     for v in range(n):
         dart = indptr[v]
@@ -123,10 +127,9 @@ def _add_chords(
             count += 1
             dart = after[twin[dart]]
         starts[v + 1] = count
-    new_twin = after
-    for dart in range(total):
-        new_twin[position[dart]] = position[twin[dart]]
-    return starts, new_head, new_twin, position
+    for dart in range(count):
+        after[position[dart]] = position[twin[dart]]
+    return starts
 
 
 def stellate(darts: Darts, chosen: np.ndarray | None = None) -> Triangulation:
@@ -134,28 +137,33 @@ def stellate(darts: Darts, chosen: np.ndarray | None = None) -> Triangulation:
 
     `chosen` is a mask of the darts whose faces get one. A cut vertex gets parallel edges to a hub.
     """
-    indptr, head, twin, position = _add_hubs(
-        *darts, np.ones(len(darts.head), bool) if chosen is None else chosen
-    )
-    return Triangulation(Darts(indptr, head, twin), position)
+    chosen = np.ones(len(darts.head), bool) if chosen is None else np.ascontiguousarray(chosen, bool)
+    if chosen.shape != darts.head.shape:
+        raise InputError(f"Expected a mask of {len(darts.head)} darts.")
+    head, twin = np.full((2, len(chosen) + 2 * np.count_nonzero(chosen)), -1, np.int32)
+    position = np.empty_like(darts.head)
+    return Triangulation(Darts(_add_hubs(*darts, chosen, head, twin, position), head, twin), position)
 
 
 @kernel
 def _add_hubs(
-    indptr: np.ndarray, old_head: np.ndarray, old_twin: np.ndarray, chosen: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    indptr: np.ndarray,
+    old_head: np.ndarray,
+    old_twin: np.ndarray,
+    chosen: np.ndarray,
+    head: np.ndarray,
+    twin: np.ndarray,
+    position: np.ndarray,
+) -> np.ndarray:
     """The spoke into the face of a dart comes just before that dart around its tail."""
     n = len(indptr) - 1
     starts = np.zeros(n + len(old_head) // 2 + 2, np.int32)
-    position = np.empty(len(old_head), np.int32)
     count = 0
     for v in range(n):
         for dart in range(indptr[v], indptr[v + 1]):
             count += 1 + chosen[dart]
             position[dart] = count - 1
         starts[v + 1] = count
-    total = 2 * count - len(old_head)
-    head, twin = np.full(total, -1, np.int32), np.empty(total, np.int32)
     for first in range(len(old_head)):
         head[position[first]], twin[position[first]] = old_head[first], position[old_twin[first]]
         if not chosen[first] or head[position[first] - 1] >= 0:
@@ -169,4 +177,4 @@ def _add_hubs(
             dart = old_twin[(dart if dart > indptr[v] else indptr[v + 1]) - 1]  # backwards along the face
         n += 1
         starts[n] = count
-    return starts[: n + 1], head, twin, position
+    return starts[: n + 1]

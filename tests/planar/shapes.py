@@ -3,6 +3,7 @@
 import networkx as nx
 import numpy as np
 from hypothesis import strategies as st
+from oracles import separates
 
 import roadsep
 import roadsep.toolkit
@@ -15,12 +16,6 @@ def from_nx(graph, weights=None, xy=None):
     graph = nx.convert_node_labels_to_integers(graph)
     tails, heads = np.array(graph.edges, int).reshape(-1, 2).T
     return roadsep.Graph.from_edges(len(graph), tails, heads, weights=weights, xy=xy)
-
-
-def to_nx(graph):
-    whole = nx.empty_graph(graph.n)
-    whole.add_edges_from(zip(graph.tails().tolist(), graph.indices.tolist(), strict=True))
-    return whole
 
 
 def made(kind, n, seed=0, **options):
@@ -41,7 +36,7 @@ def assert_plane(darts):
 
 
 def assert_separates(graph, side, balance=1.0):
-    assert not (side[graph.tails()] + side[graph.indices] == 1).any()
+    assert separates(graph, side)
     assert np.bincount(side, graph.weights, 3)[:2].max() <= balance * graph.weights.sum() + 1e-6
 
 

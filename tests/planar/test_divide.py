@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from planar.shapes import KINDS, awkward, grid_drawings, made, to_nx
+from oracles import as_networkx
+from planar.shapes import KINDS, awkward, grid_drawings, made
 
 import roadsep
 from roadsep import planar
@@ -18,7 +19,7 @@ def assert_divides(graph, division, sizes):
             assert len(members[p]) <= r and (r == max(sizes) or members[p] <= members[pieces.parent[p]])
             for v in members[p]:
                 holders[v].add(p)
-        assert all(holders.values()) and all(holders[u] & holders[v] for u, v in to_nx(graph).edges)
+        assert all(holders.values()) and all(holders[u] & holders[v] for u, v in as_networkx(graph).edges)
         for p in np.flatnonzero(pieces.r == r)[:5]:
             shared = {v for v in members[p] if len(holders[v]) > 1}
             assert set(division.boundary(p).tolist()) == shared and division.boundary_size[p] == len(shared)

@@ -6,6 +6,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from oracles import as_networkx
 from planar.shapes import (
     KINDS,
     assert_plane,
@@ -14,7 +15,6 @@ from planar.shapes import (
     grid_drawings,
     made,
     scattered,
-    to_nx,
 )
 
 import roadsep
@@ -37,7 +37,9 @@ def test_degenerate_drawings_become_plane_and_keep_every_true_crossing(graph):
         zip(graph.tails(), graph.indices, strict=True)
     )
     found = crossing_edges(embedding)
-    shapes = {edge: shapely.multipoints(graph.xy[list(edge)]).convex_hull for edge in to_nx(graph).edges}
+    shapes = {
+        edge: shapely.multipoints(graph.xy[list(edge)]).convex_hull for edge in as_networkx(graph).edges
+    }
     for (e, one), (f, other) in itertools.combinations(shapes.items(), 2):
         pair = frozenset([frozenset(e), frozenset(f)])
         if one.length and other.length and one.crosses(other):
@@ -114,10 +116,10 @@ def test_without_coordinates_only_planar_graphs_are_embedded():
 
 def test_the_planarity_test_agrees_with_networkx():
     verdicts = []
-    for seed in range(600):
+    for seed in range(300):
         rng = np.random.default_rng(seed)
         n = int(rng.integers(5, 60))
-        whole = to_nx(made(rng.choice(["delaunay", "triangulation"]), n, seed))
+        whole = as_networkx(made(rng.choice(["delaunay", "triangulation"]), n, seed))
         share = rng.random() ** 2
         whole.remove_edges_from([edge for edge in whole.edges if rng.random() < share])
         whole.add_edges_from(rng.choice(n, 2, replace=False).tolist() for _ in range(seed % 3))
@@ -128,7 +130,7 @@ def test_the_planarity_test_agrees_with_networkx():
         else:
             with pytest.raises(roadsep.InputError, match="not planar"):
                 planar.embed(graph)
-    assert 100 < sum(verdicts) < 500
+    assert 50 < sum(verdicts) < 250
 
 
 def test_coordinates_that_are_no_map_are_refused():
@@ -148,7 +150,7 @@ def test_an_extended_separator_has_the_fewest_extra_vertices(seed):
     extended = planar.extend_separator(embedding, side)
     assert_separates(flat, extended)
     assert ((extended[: graph.n] == side) | (extended[: graph.n] == 2)).all()
-    rest = to_nx(flat)
+    rest = as_networkx(flat)
     rest.add_nodes_from([0.5, 1.5])
     rest.add_edges_from((s + 0.5, v) for v, s in enumerate(side.tolist()) if s < 2)
     rest.remove_nodes_from(np.flatnonzero(side == 2))

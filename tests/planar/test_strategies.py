@@ -1,10 +1,12 @@
 import json
 import math
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from oracles import as_networkx
 from planar.shapes import (
     KINDS,
     assert_separates,
@@ -12,7 +14,6 @@ from planar.shapes import (
     from_nx,
     grid_drawings,
     made,
-    to_nx,
     weighted_planar,
 )
 
@@ -122,7 +123,7 @@ def test_each_phase_of_lipton_tarjan_is_reached(graph, phase, thresholds):
 
 
 def assert_miller(found, loads):
-    whole, cycle = to_nx(found.triangulation.graph()), found.cycle.tolist()
+    whole, cycle = as_networkx(found.triangulation.graph()), found.cycle.tolist()
     assert len(cycle) >= 3 and nx.is_simple_path(whole, cycle) and whole.has_edge(cycle[0], cycle[-1])
     assert len(cycle) <= math.sqrt(8 * len(whole)) + 3
     assert_separates(found.triangulation.graph(loads), found.sides(), 3 / 4)
@@ -156,15 +157,14 @@ def test_the_theta_case_is_reached_when_no_shortcut_works():
 
 
 def test_the_theta_graph_may_lack_its_inner_cycle():
-    graph = made("cylinder", 400, circumference=8)
-    darts = planar.embed(graph).darts
-    weights = 100 * (np.arange(graph.n) < 10) + 1
-    found = [
-        planar.cycle_separator(darts, vertex_weights=weights, roots=[v], shortcuts=False) for v in range(60)
-    ]
-    for each in found:
-        assert_miller(each, weights)
-    assert any(each.theta.inner is None and each.theta.outer is not None for each in found if each.theta)
+    darts, lacking = planar.embed(made("cylinder", 400, circumference=8)).darts, 0
+    for seed in range(200):
+        weights = np.zeros(darts.n, int)
+        weights[:80] = np.random.default_rng(seed).random(80) < 0.2
+        found = planar.cycle_separator(darts, vertex_weights=weights, roots=[seed % 16], shortcuts=False)
+        assert_miller(found, weights)
+        lacking += bool(found.theta and found.theta.inner is None and found.theta.outer is not None)
+    assert lacking
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -257,3 +257,12 @@ def test_tree_separators_are_the_best_possible(seed):
 
     assert heaviest([planar.tree_vertex_separator(graph)]) <= graph.weights.sum() / 2
     assert heaviest(edges=[planar.tree_edge_separator(graph)]) == min(heaviest(edges=[e]) for e in tree.edges)
+
+
+def test_the_toolkit_example_in_the_docs_is_a_working_strategy():
+    page = (Path(__file__).parents[2] / "docs" / "planar.md").read_text(encoding="utf-8")
+    scope = {}
+    exec(page.split("```python")[1].split("```")[0], scope)
+    strategy = roadsep.Strategy(name="example", summary="", separate=scope["separate"], prepare=planar.embed)
+    graph = made("roads", 2000)
+    assert_separates(graph, roadsep.separate(graph, strategy=strategy).side, 2 / 3)
