@@ -28,6 +28,9 @@ class Request:
     randomness to use. `options` is an instance of `Strategy.options`, or None. `threads` is how many
     the strategy may use itself; its answer must not depend on it. In a dissection, `border` holds the
     separators around this part and `level` its depth; otherwise `border` is None.
+
+    For `partition`, no cell should weigh more than 1 + `imbalance` times an even share, rounded up, and
+    `connected` asks for cells in one piece.
     """
 
     balance: float = 2 / 3
@@ -36,6 +39,8 @@ class Request:
     threads: int = 1
     border: Border | None = None
     level: int = 0
+    imbalance: float = 0.03
+    connected: bool = False
 
 
 @dataclass(frozen=True)
@@ -84,11 +89,12 @@ class Strategy:
     name: str
     summary: str
     separate: Callable[[Graph, Request], np.ndarray | Split]
-    partition: Callable[..., Any] | None = None
+    partition: Callable[[Graph, int, Request], np.ndarray] | None = None
     divide: Callable[..., Any] | None = None
     order: Callable[[Graph, Request], np.ndarray] | None = None
     options: type | None = None
     needs: tuple[str, ...] = ()
     promises: Promises | Callable[[Any], Promises] | None = None
     prepare: Callable[[Graph, Request], Prepared] | None = None
+    edge_values: Callable[[Graph], dict[str, np.ndarray]] | None = None
     plan: Plan | Callable[[Any], Plan] = field(default_factory=Plan)

@@ -1,0 +1,74 @@
+"""Calls to METIS. It prints, holds the GIL and has one global random state, so it runs in a child process."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import roadsep
+
+
+def partition(graph: roadsep.Graph, k: int, request: roadsep.Request, tries: int = 1) -> np.ndarray:
+    from roadsep.toolkit import components, isolated
+
+    options = {
+        "seed": _seed(request),
+        "ncuts": tries,
+        "ufactor": max(1, int(1000 * min(request.imbalance, k) + 1e-6)),
+        "contig": int(request.connected and components(graph)[0] == 1),  # METIS refuses it on other graphs
+    }
+    return isolated(_part_graph, _arrays_only(graph), k, options)
+
+
+def separate(graph: roadsep.Graph, request: roadsep.Request, tries: int = 1) -> np.ndarray:
+    """pymetis has no call for a separator, so this covers the edges of a bisection."""
+    from roadsep.toolkit import cover_cut
+
+    halves = partition(graph, 2, replace(request, imbalance=2 * request.balance - 1), tries)
+    return cover_cut(graph, halves)
+
+
+def order(graph: roadsep.Graph, request: roadsep.Request) -> np.ndarray:
+    from roadsep.toolkit import isolated
+
+    if graph.m == 0:
+        return np.arange(graph.n)
+    options = {"seed": _seed(request), "nseps": request.options.tries}
+    return isolated(_nested_dissection, _arrays_only(graph), options)
+
+
+def _seed(request: roadsep.Request) -> int:
+    return int(request.rng.integers(2**31 - 1))
+
+
+def _arrays_only(graph: roadsep.Graph) -> roadsep.Graph:
+    return graph.replace(xy=None, ids=None, prepared=None)
+
+
+def _native(values: np.ndarray | None) -> Any:
+    import pymetis
+
+    return None if values is None or not len(values) else values.astype(pymetis.zero_copy_dtype())
+
+
+def _part_graph(graph: roadsep.Graph, k: int, options: dict[str, int]) -> np.ndarray:
+    import pymetis
+
+    if graph.m == 0:
+        return np.arange(graph.n) % k
+    found = pymetis.part_graph(
+        k,
+        pymetis.CSRAdjacency(_native(graph.indptr), _native(graph.indices)),
+        vweights=_native(graph.weights),
+        eweights=_native(None if graph.edge_weights is None else np.maximum(graph.edge_weights, 1)),
+        recursive=False,
+        options=pymetis.Options(**options),
+    )
+    return np.array(found.vertex_part, np.int32)
+
+
+def _nested_dissection(graph: roadsep.Graph, options: dict[str, int]) -> np.ndarray:
+    import pymetis
+
+    adjacency = pymetis.CSRAdjacency(_native(graph.indptr), _native(graph.indices))
+    return np.array(pymetis.nested_dissection(adjacency, options=pymetis.Options(**options))[1], np.int32)

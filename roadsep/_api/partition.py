@@ -1,0 +1,141 @@
+"""`partition`."""
+
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Unpack, overload
+
+import numpy as np
+
+from roadsep._api.computation import ComputeOptions, choose_splitter, computation, whole_number
+from roadsep._cells import Partition
+from roadsep._errors import InputError
+from roadsep._formats import atomic, unpack
+from roadsep._graph import Graph
+from roadsep._options import parse_number
+from roadsep._partition.driver import Partitioner, check_feasible, edge_values
+from roadsep._partition.loads import capacity, own_edge_loads, with_loads
+from roadsep._partition.metrics import measure, neighbours
+from roadsep._progress import step, warn
+from roadsep._strategy import Strategy
+from roadsep._threads import interruptibly, thread_pool
+
+
+@overload
+def partition(source: Any = None, *, k: int, **keywords: Any) -> Partition: ...
+@overload
+def partition(source: Any = None, *, k: Iterable[int], **keywords: Any) -> list[Partition]: ...
+@overload
+def partition(source: Any = None, *, k: str, **keywords: Any) -> Partition | list[Partition]: ...
+def partition(  # type: ignore[misc]
+    source: Any = None,
+    *,
+    k: int | Iterable[int] | str,
+    strategy: str | Strategy = "natural",
+    imbalance: float | str = 0.03,
+    connected: bool = False,
+    node_weight: str | None = None,
+    edge_weight: str | None = None,
+    **given: Unpack[ComputeOptions],
+) -> Partition | list[Partition]:
+    """`k` cells with few roads between them, none more than `imbalance` above an even share.
+
+    A list of k gives a list of results; `name` and `out` then get `_kK` added. `node_weight` and
+    `edge_weight` name numeric properties. `connected` keeps each cell in one piece, apart from islands.
+    """
+    splitter = choose_splitter(strategy, given)
+    if splitter.refine and splitter.strategy.partition:
+        raise InputError(f"--refine shrinks separators, and {splitter.strategy.name} partitions without any.")
+    counts, several = _cell_counts(k)
+    allowed = _checked_imbalance(imbalance)
+    name, out = given.get("name"), given.get("out")
+    names = [name if name and not several else f"{name or splitter.strategy.name}_k{c}" for c in counts]
+    outs = [numbered_path(out, count) if out is not None and several else out for count in counts]
+    for path in filter(None, outs):
+        atomic.check_writable(path)
+    weights = {"node_weight": node_weight, "edge_weight": edge_weight}
+    asked = {"allowed_imbalance": allowed, "connected": bool(connected)}
+    asked |= {key: value for key, value in weights.items() if value is not None}  # type: ignore[misc]
+    with (
+        computation(
+            source, splitter, Partition, names, node_weight=node_weight, edge_weight=edge_weight, **given
+        ) as work,
+        thread_pool(work.threads) as pool,
+    ):
+        vertex_loads, edge_loads = (
+            work.loaded.vertex_loads,
+            work.loaded.edge_loads or own_edge_loads(work.graph),
+        )
+        graph = with_loads(work.graph, vertex_loads, edge_loads)
+        for count in counts:
+            check_feasible(graph, count, allowed)
+        if splitter.strategy.prepare and (splitter.strategy.partition or splitter.strategy.edge_values):
+            with step("Preparing"):
+                graph = interruptibly(splitter.prepare, graph, work.threads)
+        values = edge_values(graph, splitter)
+        partitioner = Partitioner(splitter, allowed, bool(connected), work.threads, pool)
+        results = []
+        for count, result_name, path in zip(counts, names, outs, strict=True):
+            with step(f"Partitioning, k = {count:,}"):
+                cell, moved = interruptibly(partitioner.cells, graph, count)
+            metrics = measure(graph, cell, count)
+            if edge_loads is not None:
+                cut = edge_loads.values[cell[edge_loads.tails] != cell[edge_loads.heads]]
+                metrics["weighted_cut"] = min(sum(cut.tolist(), 0.0), sys.float_info.max)
+            balanced = _check_balance(graph, cell, count, partitioner, metrics["imbalance"])
+            fields = {
+                "cell": cell,
+                "neighbours": neighbours(graph, cell),
+                "loads": None if vertex_loads is None else np.bincount(cell, vertex_loads),
+                "edge_values": values,
+                "metrics": metrics,
+                "details": asked | {"balanced": balanced, "repaired_junctions": moved},
+            }
+            results.append(work.finish(Partition, result_name, path, **fields))
+    return results if several else results[0]
+
+
+def numbered_path(out: str | os.PathLike[str], k: int) -> Path:
+    """cells.txt.gz becomes cells_k4.txt.gz."""
+    path = Path(out)
+    stem = Path(unpack.plain_name(path)).stem
+    return path.with_name(f"{stem}_k{k}{path.name[len(stem) :]}")
+
+
+def _cell_counts(k: Any) -> tuple[list[int], bool]:
+    """The distinct counts in the order given, and whether a list was meant."""
+    if isinstance(k, str):
+        try:
+            counts, several = [int(word) for word in k.split(",") if word.strip()], "," in k
+        except ValueError:
+            raise InputError(f"k is a number of cells, or several such as 2,4,8; not {k!r}.") from None
+    else:
+        several = isinstance(k, Iterable)
+        counts = list(k) if several else [k]
+    if not counts:
+        raise InputError("k is empty: give a number of cells.")
+    return list(dict.fromkeys(whole_number("k", count, 1) for count in counts)), several
+
+
+def _checked_imbalance(imbalance: float | str) -> float:
+    try:
+        share = parse_number(imbalance)
+    except ValueError:
+        share = -1
+    if share < 0:
+        raise InputError(f"The imbalance is a share from 0, such as 0.03 or 3%; not {imbalance!r}.")
+    if share in (3, 5, 10, 20):  # KaHIP's programs count in percent
+        warn(f"An imbalance of {share:g} is {share:.0%}. For {share:g}%, write {share / 100:g}.")
+    return share
+
+
+def _check_balance(graph: Graph, cell: np.ndarray, k: int, partitioner: Partitioner, reached: float) -> bool:
+    if np.bincount(cell, graph.weights).max() <= capacity(graph, k, partitioner.imbalance):
+        return True
+    cause = "with every cell in one piece" if partitioner.connected else "to pack these junction weights"
+    warn(
+        f"For k = {k:,} the imbalance is {reached:.2%}, not {partitioner.imbalance:.2%}: "
+        f"no better way was found {cause}."
+    )
+    return False

@@ -1,0 +1,1 @@
+"""k-way partitions with any strategy: weights, islands, recursive bisection, repair and metrics."""

@@ -1,0 +1,86 @@
+"""Asks a strategy for cells, and checks and repairs its answer. No partition gets around this."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadsep._dissect.splitter import Splitter
+from roadsep._errors import InputError
+from roadsep._graph import Graph
+from roadsep._partition.bisection import bisect_recursively
+from roadsep._partition.islands import Region, regions
+from roadsep._partition.loads import capacity, even_share, for_strategy, per_edge
+from roadsep._partition.repair import repair
+from roadsep._record import EdgeValues
+
+
+def check_feasible(graph: Graph, k: int, imbalance: float) -> None:
+    if k > graph.n:
+        raise InputError(f"{graph.n:,} junctions cannot fill {k:,} cells. Choose a smaller k.")
+    heaviest = graph.weights.argmax()
+    if graph.weights[heaviest] > capacity(graph, k, imbalance):
+        needed = graph.weights[heaviest] / even_share(graph, k) - 1
+        raise InputError(
+            f"Junction {graph.ids[heaviest]} alone weighs more than one of {k:,} cells may. "
+            f"Choose a smaller k, or an imbalance of at least {np.ceil(needed * 1000) / 1000:g}."
+        )
+
+
+def edge_values(graph: Graph, splitter: Splitter) -> dict[str, EdgeValues]:
+    """What the strategy has to say about the edges of the prepared graph."""
+    if splitter.strategy.edge_values is None:
+        return {}
+    found = {}
+    for name, answer in splitter.call(lambda: dict(splitter.strategy.edge_values(graph))).items():  # type: ignore[misc]
+        values = np.asarray(answer)
+        if (
+            not str(name).isidentifier()
+            or values.shape != graph.indices.shape
+            or values.dtype.kind not in "iuf"
+        ):
+            raise splitter.failure(f"gave edge values {name!r}: they need a plain name, and a number an arc.")
+        found[name] = per_edge(graph, values)
+    return found
+
+
+@dataclass(frozen=True)
+class Partitioner:
+    """`pool` runs the halves of a recursive bisection."""
+
+    splitter: Splitter
+    imbalance: float
+    connected: bool
+    threads: int
+    pool: Executor
+
+    def cells(self, graph: Graph, k: int) -> tuple[np.ndarray, int]:
+        """The cell of each vertex, and how many vertices the repair had to move."""
+        cap = capacity(graph, k, self.imbalance)
+        everything = np.arange(graph.n)
+        found = regions(graph, k, cap) if self.connected else [Region(everything, k, graph, everything)]
+        cell, first, moved = np.empty(graph.n, np.int32), 0, 0
+        for region in found:
+            proposed = self._proposal(graph, region, cap)
+            mended = repair(region.linked, proposed, np.full(region.k, cap), self.connected)
+            cell[region.vertices] = first + mended
+            first += region.k
+            moved += int((mended != proposed).sum())
+        return cell, moved
+
+    def _proposal(self, graph: Graph, region: Region, cap: int) -> np.ndarray:
+        hosts, host = np.unique(region.host, return_inverse=True)
+        k, imbalance = region.k, self.imbalance
+        if len(hosts) < graph.n:
+            weights = np.bincount(host, region.linked.weights)
+            graph = graph.subgraph(region.vertices[hosts]).replace(weights=weights)
+            imbalance = max(cap / even_share(graph, k) - 1, 0)
+        if k == 1 or k >= graph.n:
+            return (host % k).astype(np.int32)
+        graph, splitter = for_strategy(graph), self.splitter
+        if splitter.strategy.partition is None:
+            cap = capacity(graph, k, imbalance)
+            return bisect_recursively(graph, k, cap, splitter, self.pool, self.threads)[host]
+        request = splitter.request(k, imbalance=imbalance, connected=self.connected, threads=self.threads)
+        answer = splitter.call(splitter.strategy.partition, graph, k, request)
+        return splitter.labels(graph, answer, k).astype(np.int32)[host]
