@@ -24,6 +24,9 @@ _EXPORTS = {
     "_api.route": "hierarchy route",
     "_cells": "Partition",
     "_api.partition": "partition",
+    "_api.compare": "compare",
+    "_api.scaling": "scaling",
+    "_api.draw": "plot view",
     "_api.files": "export read",
     "_api.database": "Database attach check connect cypher drop import_network networks results",
 }

@@ -1,9 +1,11 @@
 """Slow, obvious counterparts of roadsep's kernels, and generators of graphs for property tests."""
 
 import itertools
+import os
 
 import networkx as nx
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 import roadsep
@@ -61,3 +63,20 @@ def small_graphs(draw, most=14):
     n = draw(st.integers(1, most))
     edges = np.array(draw(st.lists(st.tuples(*[st.integers(0, n - 1)] * 2), max_size=4 * n)), int)
     return roadsep.Graph.from_edges(n, *edges.reshape(-1, 2).T)
+
+
+def require(present, reason):
+    """Skip a test whose tool or data is absent, except in CI."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def install_plugins(folder, sources):
+    """Lay out modules as pip would, and return the environment in which roadsep finds them."""
+    for name, source in sources.items():
+        (folder / f"{name}_plugin.py").write_text(source)
+    info = folder / "stranger-1.0.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: stranger\nVersion: 1.0\n")
+    (info / "entry_points.txt").write_text("[roadsep]\n" + "".join(f"{n} = {n}_plugin\n" for n in sources))
+    return {"PYTHONPATH": folder}

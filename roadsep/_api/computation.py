@@ -17,11 +17,12 @@ from roadsep._dissect.splitter import Splitter
 from roadsep._errors import InputError
 from roadsep._formats import atomic, catalog, labels
 from roadsep._graph import Graph
-from roadsep._network import LONLAT, Coded
+from roadsep._network import LONLAT, Coded, Column
 from roadsep._options import build_options, option_values, parse_number
-from roadsep._record import UNSET, Ragged
+from roadsep._record import UNSET, Ragged, Record
 from roadsep._registry import find_strategy, registry
 from roadsep._results import Result
+from roadsep._store.catalog import property_name
 from roadsep._strategy import Strategy
 from roadsep._threads import usable_cores
 
@@ -73,6 +74,14 @@ def algorithm_view(loaded: Loaded) -> Graph:
     return graph.replace(xy=unwrapped) if np.ptp(unwrapped[:, 0]) < np.ptp(graph.xy[:, 0]) else graph
 
 
+def source_label(source: Any, loaded: Loaded) -> str:
+    """What to call the network in a title."""
+    name = loaded.name or (
+        _formats.default_name(source) if isinstance(source, str | os.PathLike) else "network"
+    )
+    return f"{name} (synthetic)" if loaded.synthetic else name
+
+
 def check_needs(strategy: Strategy, graph: Graph) -> None:
     if "coordinates" in strategy.needs and graph.xy is None:
         others = ", ".join(sorted(name for name, other in registry().strategies.items() if not other.needs))
@@ -118,14 +127,19 @@ class Computation:
         return result
 
     def _write(self, result: Result, path: Path) -> None:
-        values = result._record().junction_values
+        record = result._record()
+        values = record.junction_values
         if not _holds_network(path):
             labels.write_labels(path, values.get("rank", next(iter(values.values()))))
             return
         network = self.loaded.network()
-        prefix = result.name.replace("-", "_")
-        columns = network.junction_columns | {f"{prefix}_{key}": _column(v) for key, v in values.items()}
+        columns = network.junction_columns | result_columns(record)
         _formats.write(replace(network, junction_columns=columns), path, ranks=getattr(result, "rank", None))
+
+
+def result_columns(record: Record) -> dict[str, Column]:
+    """The junction properties that a result sets."""
+    return {property_name(record.name, key): _column(v) for key, v in record.junction_values.items()}
 
 
 def _column(values: np.ndarray | Ragged) -> np.ndarray | Coded:

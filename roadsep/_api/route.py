@@ -28,7 +28,7 @@ def stored_ranks(loaded: Loaded, ranks: Ranks) -> np.ndarray | None:
     n = loaded.graph.n
     kinds = dict(loaded.records())
     if ranks is None or (
-        isinstance(ranks, str) and (ranks in kinds or not Path(ranks).suffix and not Path(ranks).exists())
+        isinstance(ranks, str) and (ranks in kinds or (not Path(ranks).suffix and not Path(ranks).exists()))
     ):
         for name in [ranks] if ranks else [name for name, kind in kinds.items() if kind == "order"]:
             record = loaded.record(name)
@@ -58,15 +58,18 @@ def _fresh_ranks(loaded: Loaded) -> np.ndarray:
 
 
 def build(source: Any, ranks: Ranks, weight: Any, all_properties: bool, options: SourceOptions) -> Hierarchy:
-    start = time.perf_counter()
-    name = "length" if weight is None else weight
     with load(source, **options) as loaded:
-        network = loaded.network(None if all_properties else [name] if isinstance(name, str) else [], [])
-        rank = stored_ranks(loaded, ranks)
-        seconds = {"load": round(time.perf_counter() - start, 4)}
-        if rank is None:
-            rank = _fresh_ranks(loaded)
-            seconds["order"] = round(time.perf_counter() - start - seconds["load"], 4)
+        return contracted(loaded, ranks, weight, all_properties=all_properties)
+
+
+def contracted(loaded: Loaded, ranks: Ranks, weight: Any, *, all_properties: bool) -> Hierarchy:
+    name = "length" if weight is None else weight
+    network = loaded.network(None if all_properties else [name] if isinstance(name, str) else [], [])
+    rank, seconds = stored_ranks(loaded, ranks), {}
+    if rank is None:
+        start = time.perf_counter()
+        rank = _fresh_ranks(loaded)
+        seconds["order"] = round(time.perf_counter() - start, 4)
     if weight is None and columns.is_empty(network.road_columns.get("length", np.empty(0))):
         warn("The roads have no length, so each counts as 1.")
         network = replace(

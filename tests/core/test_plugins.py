@@ -3,6 +3,7 @@
 import textwrap
 
 import pytest
+from oracles import install_plugins
 
 MEDIAN = """
     import numpy as np
@@ -35,15 +36,7 @@ BROKEN = {
 
 @pytest.fixture(scope="module")
 def installed(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
-    sources = {"median": textwrap.dedent(MEDIAN), **BROKEN}
-    for name, source in sources.items():
-        (folder / f"{name}_plugin.py").write_text(source)
-    info = folder / "stranger-1.0.dist-info"
-    info.mkdir()
-    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: stranger\nVersion: 1.0\n")
-    (info / "entry_points.txt").write_text("[roadsep]\n" + "".join(f"{n} = {n}_plugin\n" for n in sources))
-    return {"PYTHONPATH": folder}
+    return install_plugins(tmp_path_factory.mktemp("site"), {"median": textwrap.dedent(MEDIAN), **BROKEN})
 
 
 def test_broken_plugins_are_named_and_stop_no_other(cli, installed):

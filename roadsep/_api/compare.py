@@ -1,0 +1,116 @@
+"""`compare`: strategies side by side."""
+
+import math
+from collections.abc import Iterable, Sequence
+from concurrent.futures import as_completed
+from typing import Any, Unpack
+
+import numpy as np
+
+from roadsep._api.cluster import workers
+from roadsep._api.computation import (
+    algorithm_view,
+    checked_balance,
+    choose_splitter,
+    source_label,
+    whole_number,
+)
+from roadsep._api.outputs import Outputs, checked_outputs, write_outputs
+from roadsep._api.source import SourceOptions, load
+from roadsep._api.trials import Trial, run_trials
+from roadsep._draw.charts import comparison_chart
+from roadsep._errors import InputError
+from roadsep._progress import step
+from roadsep._registry import registry
+from roadsep._threads import thread_pool
+
+_OF_SEPARATOR = ("size", "size_per_sqrt_n", "larger_side", "separate_seconds")
+_OF_ORDER = ("cch_edges", "triangles", "tree_height", "search_arcs", "run_seconds")
+
+
+def _requests(entry: str, seeds: range, roots: Sequence[Any], shared: dict[str, Any]) -> list[dict[str, Any]]:
+    """The keywords of each trial of an entry such as "fcs:trim=false"."""
+    name, *settings = entry.split(":")
+    if not all("=" in setting for setting in settings):
+        raise InputError(f"Options follow a strategy as in flow:effort=fast, not as in {entry!r}.")
+    options = dict(setting.split("=", 1) for setting in settings)
+    splitter = choose_splitter(name, {"options": options})
+    rooted = [{"root": root} for root in roots] if hasattr(splitter.options, "root") else []
+    return [
+        {"strategy": name, "options": options | root, "seed": seed, **shared}
+        for root in rooted or [{}]
+        for seed in seeds
+    ]
+
+
+def _rows(entry: str, trials: list[Trial], answers: list[dict[str, Any]], n: int) -> list[dict[str, Any]]:
+    rows: dict[tuple[Any, Any], dict[str, Any]] = {}
+    for (verb, arguments), answer in zip(trials, answers, strict=True):
+        seed, root = arguments["seed"], arguments["options"].get("root")
+        row = rows.setdefault((seed, root), {"strategy": entry, "seed": seed, "root": root})
+        row |= {f"{verb}_seconds" if key == "seconds" else key: value for key, value in answer.items()}
+        if "size" in answer:
+            row["size_per_sqrt_n"] = round(answer["size"] / math.sqrt(n), 4)
+    return list(rows.values())
+
+
+def _means(entry: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
+    values = {key: [row[key] for row in rows if key in row] for key in _OF_SEPARATOR + _OF_ORDER}
+    means = {key: round(float(np.mean(found)), 4) if found else None for key, found in values.items()}
+    error = next((row["error"] for row in rows if "error" in row), None)
+    return {"strategy": entry, "trials": len(rows), **means, "error": error}
+
+
+def compare(
+    source: Any = None,
+    *,
+    strategies: str | Iterable[str] | None = None,
+    seeds: int = 3,
+    roots: Sequence[Any] = (),
+    balance: float | str | None = None,
+    orders: bool = True,
+    time_limit: float = 60.0,
+    threads: int | None = None,
+    scheduler: Any = None,
+    out: Outputs = None,
+    **options: Unpack[SourceOptions],
+) -> dict[str, Any]:
+    """The means of each of `strategies` (all by default) in "strategies", and each trial in "trials".
+
+    Options follow a name, as in "flow:effort=fast". `roots` are tried by the strategies that take one.
+    `time_limit` is in seconds a trial. Nothing is stored.
+    """
+    listed = [strategies] if isinstance(strategies, str) else strategies or sorted(registry().strategies)
+    entries = list(dict.fromkeys(entry.strip() for item in listed for entry in item.split(",")))
+    if not 0 < time_limit < 1e9:
+        raise InputError(f"The time limit is a positive number of seconds, not {time_limit!r}.")
+    if balance is not None:
+        checked_balance(balance, choose_splitter("flow", {}))
+    shared = {"threads": None if threads is None else whole_number("The number of threads", threads, 1)}
+    work = {}
+    for entry in entries:
+        requests = _requests(entry, range(whole_number("The number of seeds", seeds, 1)), roots, shared)
+        work[entry] = [Trial("separate", request | {"balance": balance}) for request in requests]
+        work[entry] += [Trial("run", request) for request in requests if orders]
+    paths = checked_outputs(out)
+
+    with workers(scheduler, [entry.split(":")[0] for entry in entries]) as cluster:
+        with load(source, **options) as loaded:
+            graph = algorithm_view(loaded)
+        # One strategy at a time on this machine, so that their times can be compared.
+        with thread_pool(1) as pool, step("Comparing", len(entries)) as advance:
+            futures = {e: (cluster or pool).submit(run_trials, graph, work[e], time_limit) for e in entries}
+            for _ in as_completed(futures.values()):
+                advance(1)
+    rows = {entry: _rows(entry, work[entry], futures[entry].result(), graph.n) for entry in entries}
+    trials = [row for found in rows.values() for row in found]
+    report = {
+        "network": loaded.name,
+        "junctions": graph.n,
+        "synthetic": loaded.synthetic,
+        "strategies": [_means(entry, found) for entry, found in rows.items()],
+        "trials": trials,
+    }
+    title = f"Strategies on {source_label(source, loaded)}, {graph.n:,} junctions"
+    write_outputs(paths, report, trials, lambda: comparison_chart(title, rows))
+    return report

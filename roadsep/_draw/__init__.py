@@ -1,0 +1,1 @@
+"""Figures and self-contained web pages, from arrays and rows."""
