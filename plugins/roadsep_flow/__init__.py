@@ -16,6 +16,18 @@ def _separate(graph: roadsep.Graph, request: roadsep.Request) -> np.ndarray | ro
     return split_part(graph, request.border, request, effort)
 
 
+def _natural_separate(graph: roadsep.Graph, request: roadsep.Request) -> np.ndarray:
+    from roadsep_flow._natural import separate
+
+    return separate(graph, request)
+
+
+def _natural_partition(graph: roadsep.Graph, k: int, request: roadsep.Request) -> np.ndarray:
+    from roadsep_flow._natural import partition
+
+    return partition(graph, k, request)
+
+
 @roadsep.hookimpl
 def roadsep_strategies() -> list[roadsep.Strategy]:
     flow = roadsep.Strategy(
@@ -25,4 +37,11 @@ def roadsep_strategies() -> list[roadsep.Strategy]:
         options=FlowOptions,
         plan=plan,
     )
-    return [flow]
+    natural = roadsep.Strategy(
+        name="natural",
+        summary="Cells along natural cuts such as rivers and ridges: the fewest cut roads.",
+        separate=_natural_separate,
+        partition=_natural_partition,
+        options=FlowOptions,
+    )
+    return [flow, natural]

@@ -57,30 +57,31 @@ class Partitioner:
     def cells(self, graph: Graph, k: int) -> tuple[np.ndarray, int]:
         """The cell of each vertex, and how many vertices the repair had to move."""
         cap = capacity(graph, k, self.imbalance)
-        everything = np.arange(graph.n)
-        found = regions(graph, k, cap) if self.connected else [Region(everything, k, graph, everything)]
+        found = regions(graph, k, cap) if self.connected else [Region(np.arange(graph.n), k, graph)]
         cell, first, moved = np.empty(graph.n, np.int32), 0, 0
         for region in found:
-            proposed = self._proposal(graph, region, cap)
-            mended = repair(region.linked, proposed, np.full(region.k, cap), self.connected)
+            proposed = self._proposal(region.graph, region.k, cap)
+            mended = repair(region.graph, proposed, np.full(region.k, cap), self.connected)
             cell[region.vertices] = first + mended
             first += region.k
             moved += int((mended != proposed).sum())
         return cell, moved
 
-    def _proposal(self, graph: Graph, region: Region, cap: int) -> np.ndarray:
-        hosts, host = np.unique(region.host, return_inverse=True)
-        k, imbalance = region.k, self.imbalance
-        if len(hosts) < graph.n:
-            weights = np.bincount(host, region.linked.weights)
-            graph = graph.subgraph(region.vertices[hosts]).replace(weights=weights)
-            imbalance = max(cap / even_share(graph, k) - 1, 0)
-        if k == 1 or k >= graph.n:
-            return (host % k).astype(np.int32)
+    def _proposal(self, graph: Graph, k: int, cap: int) -> np.ndarray:
+        if k in (1, graph.n):
+            return np.arange(graph.n, dtype=np.int32) % k
+        if not graph.weights.any():
+            graph = graph.replace(weights=None)
+        imbalance = self.imbalance
+        if capacity(graph, k, imbalance) != cap:  # a mainland's cells are lighter or heavier than the mean
+            imbalance = min(max(cap / even_share(graph, k) - 1, 0), k)
         graph, splitter = for_strategy(graph), self.splitter
         if splitter.strategy.partition is None:
-            cap = capacity(graph, k, imbalance)
-            return bisect_recursively(graph, k, cap, splitter, self.pool, self.threads)[host]
+            return bisect_recursively(
+                graph, k, capacity(graph, k, imbalance), splitter, self.pool, self.threads
+            )
+        if graph.prepared is None:  # ferries make it a new graph
+            graph = splitter.prepare(graph, self.threads)
         request = splitter.request(k, imbalance=imbalance, connected=self.connected, threads=self.threads)
         answer = splitter.call(splitter.strategy.partition, graph, k, request)
-        return splitter.labels(graph, answer, k).astype(np.int32)[host]
+        return splitter.labels(graph, answer, k).astype(np.int32)

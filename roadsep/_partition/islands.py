@@ -9,31 +9,24 @@ from roadsep._graph import Graph
 from roadsep.toolkit import components
 
 _MAINLAND = 0.5  # of an even cell
-_HIDDEN = 0.01  # of an even cell: this much of islands may hide in the weight of one mainland vertex
 
 
 class Region(NamedTuple):
-    """Vertices that get `k` cells of their own. `linked` is their graph, made connected by ferries.
-
-    A strategy sees only the vertices that are their own `host`; the others add their weight to it.
-    """
+    """Vertices that get `k` cells of their own. `graph` is theirs, made connected by ferries."""
 
     vertices: np.ndarray
     k: int
-    linked: Graph
-    host: np.ndarray
+    graph: Graph
 
 
 def regions(graph: Graph, k: int, cap: int) -> Iterator[Region]:
     """One region for each mainland if the balance allows that, and else one for all."""
     count, label = components(graph)
-    everything = np.arange(graph.n)
     if count == 1:
-        yield Region(everything, k, graph, everything)
+        yield Region(np.arange(graph.n), k, graph)
         return
     weight = np.bincount(label, graph.weights)
-    even = weight.sum() / k
-    is_mainland = weight >= min(_MAINLAND * even, weight.max())
+    is_mainland = weight >= min(_MAINLAND * weight.sum() / k, weight.max())
     islands, mainlands = np.flatnonzero(~is_mainland), np.flatnonzero(is_mainland)
     ports, anchors = _landings(graph, label, is_mainland[label])
     order = np.argsort(anchors, kind="stable")
@@ -44,10 +37,6 @@ def regions(graph: Graph, k: int, cap: int) -> Iterator[Region]:
     ferries = np.array([ports, np.where(chained, np.roll(ports, 1), anchors)])
     anchor_of = np.full(count, -1)
     anchor_of[islands] = anchors
-    hidden = np.zeros(count, bool)
-    hidden[islands] = np.bincount(anchors, weight[islands])[anchors] <= _HIDDEN * even
-    host = np.where(hidden[label], anchor_of[label], everything)
-
     home = np.searchsorted(mainlands, np.where(is_mainland, np.arange(count), label[anchor_of]))[label]
     shares = _apportion(np.bincount(home, graph.weights), np.bincount(home), k, cap)
     if shares is None:
@@ -56,7 +45,7 @@ def regions(graph: Graph, k: int, cap: int) -> Iterator[Region]:
     linked = _with_ferries(graph, *ferries)
     grouped = np.split(np.argsort(home, kind="stable"), np.bincount(home).cumsum()[:-1])
     for vertices, share in zip(grouped, shares.tolist(), strict=True):
-        yield Region(vertices, share, linked.subgraph(vertices), np.searchsorted(vertices, host[vertices]))
+        yield Region(vertices, share, linked.subgraph(vertices))
 
 
 def _landings(graph: Graph, label: np.ndarray, on_mainland: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -96,4 +85,6 @@ def _with_ferries(graph: Graph, ports: np.ndarray, anchors: np.ndarray) -> Graph
     once = tails < graph.indices
     costs = None if graph.edge_weights is None else np.r_[graph.edge_weights[once], np.ones(len(ports))]
     ends = np.r_[tails[once], ports], np.r_[graph.indices[once], anchors]
-    return Graph.from_edges(graph.n, *ends, weights=graph.weights, edge_weights=costs)
+    return Graph.from_edges(
+        graph.n, *ends, weights=graph.weights, xy=graph.xy, ids=graph.ids, edge_weights=costs
+    )
