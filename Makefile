@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+REFERENCE := docs/cli.md
 
 .PHONY: demo test lint docs clean
 
@@ -18,7 +19,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 docs: .venv/installed
-	$(BIN)/typer roadsep._cli.main utils docs --name roadsep --title "Command reference" --output docs/cli.md
+	$(BIN)/typer roadsep._cli.main utils docs --name roadsep --title "Command reference" --output $(REFERENCE)
 
 clean:
 	rm -rf .venv build dist *.egg-info

@@ -2,8 +2,12 @@
 
 import importlib.util
 import os
+import subprocess
+import sys
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -71,3 +75,31 @@ def header(*columns: str) -> None:
 
 def verdict(holds: bool) -> str:
     return "met" if holds else "MISSED"
+
+
+def measured_run(*arguments: Any) -> tuple[str, float, float]:
+    """Run the real program. Returns its output, its wall seconds and its peak megabytes."""
+    # A fresh go-between, since a child's peak starts at the size of the process that forked it.
+    script = (
+        "import resource, subprocess, sys, time; start = time.perf_counter();"
+        "subprocess.run(sys.argv[1:], check=True, stderr=subprocess.DEVNULL);"
+        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    command = [sys.executable, "-c", script, sys.executable, "-m", "roadsep", *map(str, arguments)]
+    output, _, last = subprocess.check_output(command, text=True).rstrip().rpartition("\n")
+    wall, kibibytes = map(float, last.split())
+    return output, wall, kibibytes * 1024 / 1e6
+
+
+@contextmanager
+def fresh_home() -> Iterator[Path]:
+    """An empty local Neo4j, stopped and deleted afterwards."""
+    from roadsep._store.server import LocalServer
+
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["ROADSEP_HOME"] = home
+        os.environ.pop("NEO4J_URI", None)
+        try:
+            yield Path(home)
+        finally:
+            LocalServer().stop()

@@ -3,17 +3,14 @@
 The plain ways use the same driver, and a label of their own with the same three indexes.
 """
 
-import os
-import tempfile
 from functools import partial
 
 import numpy as np
-from common import FILES, header, row, seconds, verdict
+from common import FILES, fresh_home, header, row, seconds, verdict
 
 import roadsep
 from roadsep._api.source import load
 from roadsep._record import Record
-from roadsep._store.server import LocalServer
 
 INDEXES = [
     "INDEX FOR (j:Plain) ON j.network",
@@ -117,11 +114,5 @@ def measure(db):
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as home:
-        os.environ["ROADSEP_HOME"] = home
-        os.environ.pop("NEO4J_URI", None)
-        try:
-            with roadsep.connect() as database:
-                measure(database)
-        finally:
-            LocalServer().stop()
+    with fresh_home(), roadsep.connect() as database:
+        measure(database)

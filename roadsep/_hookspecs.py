@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pluggy
 
 if TYPE_CHECKING:
-    from roadsep._formats.format import Format
+    from roadsep._format import Format
     from roadsep._strategy import Strategy
 
 hookspec = pluggy.HookspecMarker("roadsep")

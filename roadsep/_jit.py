@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numba
 from numba.core import event
@@ -13,7 +13,8 @@ from numba.extending import register_jitable
 
 from roadsep import _progress
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Value = TypeVar("Value")
+Compiled = Callable[..., Value]  # numba takes any integer type for an int, so arguments go unchecked
 
 
 _digests: dict[str, bytes] = {}
@@ -31,26 +32,26 @@ def _source_digest(function: Callable[..., Any]) -> bytes:
     return _digests[function.__module__]
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Callable[..., Value]) -> Compiled[Value]:
     """Compile `function` with numba on first use, cache it on disk, and run it without the GIL."""
     try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        compiled: Any = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # no writable cache folder anywhere: compile in each process
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return numba.njit(nogil=True, error_model="numpy")(function)
     # numba watches only a kernel's own file, so after an upgrade it would keep stale copies of the callees.
     with suppress(AttributeError):
         index = compiled._cache._cache_file
         index._source_stamp = (index._source_stamp, _source_digest(function))
-    return cast(Function, compiled)
+    return compiled
 
 
-def subkernel(function: Function) -> Function:
+def subkernel(function: Callable[..., Value]) -> Compiled[Value]:
     """Compile `function` into the kernels that call it. It may neither allocate nor return an array.
 
     In exchange it counts no references, which makes a call with many arrays several times cheaper.
     """
     _source_digest(function)
-    return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
+    return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
 class _CompileNotice(event.Listener):

@@ -10,7 +10,7 @@ import pluggy
 
 from roadsep import _hookspecs, _progress
 from roadsep._errors import StrategyError, unknown_name
-from roadsep._formats.format import Format
+from roadsep._format import Format
 from roadsep._strategy import Strategy
 
 NEEDS = ("coordinates", "embedding")

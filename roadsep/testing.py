@@ -68,7 +68,7 @@ def check_strategy(strategy: str | Strategy, options: Mapping[str, Any] | None =
                 ranks = [run(graph, strategy=strategy, options=options, threads=t).rank for t in (1, 2)]
         except RoadsepError as error:
             raise AssertionError(f"On the graph {name!r}: {error}") from error
-        if not (np.array_equal(*sides) and np.array_equal(*ranks)):
+        if not (np.array_equal(sides[0], sides[1]) and np.array_equal(ranks[0], ranks[1])):
             raise AssertionError(
                 f"On the graph {name!r} the same seed gave two results. Use only request.rng."
             )

@@ -63,7 +63,8 @@ class Search:
             (row, score), tried = cycles.best(self.cap, power=power), len(cycles.dart)
             rows, verdict = np.array([row]), f"and is the best balanced one of {tried:,}"
         else:
-            rows, verdict = cycles.walk(self.cap, self.rng.integers(len(cycles.dart))), "which is balanced"
+            start = int(self.rng.integers(len(cycles.dart)))
+            rows, verdict = cycles.walk(self.cap, start), "which is balanced"
             row, tried = int(rows[-1]), len(rows)
             score = float(cycles.length[row]), max(cycles.inside[row], cycles.outside[row])
         if self.trace:

@@ -53,7 +53,7 @@ def checked_balance(balance: float | str, splitter: Splitter) -> float:
         share = np.nan
     if not 0.5 <= share < 1:
         raise InputError(
-            f"The balance is the largest share of one side, from 0.5 to below 1, such as 2/3; not {balance!r}."
+            f"The balance is one side's largest share, from 0.5 to below 1, such as 2/3; not {balance!r}."
         )
     splitter.check_balance(share)
     return share
@@ -129,8 +129,8 @@ class Computation:
     def _write(self, result: Result, path: Path) -> None:
         record = result._record()
         values = record.junction_values
-        if not _holds_network(path):
-            labels.write_labels(path, values.get("rank", next(iter(values.values()))))
+        if not holds_network(path):
+            labels.write_labels(path, np.asarray(values.get("rank", next(iter(values.values())))))
             return
         network = self.loaded.network()
         columns = network.junction_columns | result_columns(record)
@@ -151,7 +151,7 @@ def _column(values: np.ndarray | Ragged) -> np.ndarray | Coded:
     return Coded(values.astype(np.int32), list(range(values.max() + 1)))
 
 
-def _holds_network(path: Path) -> bool:
+def holds_network(path: Path) -> bool:
     """Whether the name asks for a format such as GeoJSON, rather than for one label a line."""
     name = path.name.lower()
     if ".txt" in name or labels.is_binary_order(path):

@@ -50,8 +50,7 @@ def separate(
     The balance is 2/3 by default, or the tightest that the strategy promises if that is more.
     """
     splitter = choose_splitter(strategy, given)
-    usual = max(2 / 3, splitter.promises.balance or 0)
-    share = checked_balance(usual if balance is None else balance, splitter)
+    share = checked_balance(splitter.usual_balance if balance is None else balance, splitter)
     name = given.get("name") or f"{splitter.strategy.name}_top"
     with computation(source, splitter, Separator, [name], **given) as work:
         graph = work.graph

@@ -72,9 +72,8 @@ class Hierarchy:
         if not weights.min(initial=0) >= 0:
             road = int(np.flatnonzero(~(weights >= 0))[0])
             name = f" {weight!r}" if isinstance(weight, str) else ""
-            raise InputError(
-                f"The weight{name} must not be negative or missing: {self._describe(road)} has {weights[road]:g}."
-            )
+            found = f"{self._describe(road)} has {weights[road]:g}"
+            raise InputError(f"The weight{name} must not be negative or missing: {found}.")
         with self._timed("customize"):
             customize(self._shortcuts, self._slots, self._oneway, weights, self._metric)
 
@@ -99,8 +98,8 @@ class Hierarchy:
         with self._timed("query"):
             found = [query.shortest_path(self._shortcuts, self._metric, self._reach, *pair) for pair in pairs]
         return [
-            Route(*ids[list(pair)].tolist(), distance if len(path) else None, ids[path], path)
-            for pair, (distance, path) in zip(pairs, found, strict=True)
+            Route(ids.item(start), ids.item(end), distance if len(path) else None, ids[path], path)
+            for (start, end), (distance, path) in zip(pairs, found, strict=True)
         ]
 
     def route(self, start: Any, end: Any) -> Route:

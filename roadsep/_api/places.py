@@ -54,7 +54,7 @@ class Places:
 
         return KDTree(_on_sphere(self.lonlat), balanced_tree=False)
 
-    def vertices(self, places: Sequence[Any] | np.ndarray) -> np.ndarray:
+    def vertices(self, places: Any) -> np.ndarray:
         found = self._with_ids(places)
         missing = np.flatnonzero(found < 0)
         if len(missing):
@@ -70,7 +70,7 @@ class Places:
     def _with_ids(self, places: Sequence[Any] | np.ndarray) -> np.ndarray:
         ids = self._network.ids
         if isinstance(places, np.ndarray) and places.ndim == 1 and places.dtype.kind == ids.dtype.kind == "i":
-            wanted, known = places, True
+            wanted, known = places, np.ones(len(places), bool)
         else:
             texts = [columns.id_text(place) if np.ndim(place) == 0 else "" for place in places]
             if ids.dtype == object:

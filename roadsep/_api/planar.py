@@ -11,10 +11,10 @@ import numpy as np
 from roadsep import _division, _formats
 from roadsep._api.computation import (
     ComputeOptions,
-    _holds_network,
     algorithm_view,
     choose_splitter,
     computation,
+    holds_network,
     whole_number,
 )
 from roadsep._api.database import import_network
@@ -60,7 +60,7 @@ def divide(
         each = [_division.measures(pieces, boundary, graph.n, size) for size in sizes]
         fields = {"pieces": pieces, "boundary_size": boundary, "details": {"divisions": each}}
         out = given.get("out")
-        lists = out if out is not None and not _holds_network(Path(out)) else None
+        lists = out if out is not None and not holds_network(Path(out)) else None
         result = work.finish(Division, name, None if lists else out, metrics=each[-1], **fields)
     if lists:
         _write_lists(result, lists)

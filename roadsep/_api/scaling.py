@@ -43,7 +43,7 @@ def scaling(
     out: Outputs = None,
     **loading: Unpack[SourceOptions],
 ) -> dict[str, Any]:
-    """Fit separator size = constant * n ** exponent. The first network's fit is on top, all are in "networks".
+    """Fit separator size = constant * n ** exponent: the first network's on top, and all in "networks".
 
     `ranks` (a result, a file or an array) replaces the dissection by `strategy`. `planarized` adds each
     network with junctions at its crossings, and `against` generated networks of the first one's size.
@@ -65,7 +65,8 @@ def scaling(
     def measure(label: str, graph: Graph, rank: np.ndarray | None = None) -> None:
         if rank is None:
             check_needs(splitter.strategy, graph)
-            parts = dissect(graph, splitter, None, usable_cores()).parts
+            # One balance at every size, or the fit would also measure how the balance drifts.
+            parts = dissect(graph, splitter, splitter.usual_balance, usable_cores()).parts
             sizes = parts.size, parts.separator_size
         else:
             sizes = separator_sizes(graph, rank, smallest)

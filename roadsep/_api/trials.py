@@ -18,7 +18,7 @@ import roadsep
 from roadsep._graph import Graph
 from roadsep._study.town import demo_town
 
-_START_SECONDS = 900
+_START_SECONDS = 900.0
 _COMPILING, _WORKING = "compiling", "working"  # the time limit holds only while working
 
 
@@ -30,7 +30,7 @@ class Trial(NamedTuple):
 
 
 def run_trials(graph: Graph, trials: list[Trial], time_limit: float) -> list[dict[str, Any]]:
-    """For each trial its metrics and "seconds", or an "error". A verb that hung or crashed is not repeated."""
+    """Each trial's metrics and "seconds", or its "error". A verb that hung or crashed is not repeated."""
     answers: dict[int, dict[str, Any]] = {}
     while todo := [i for i in range(len(trials)) if i not in answers]:
         for i, answer in zip(todo, _in_child(graph, [trials[i] for i in todo], time_limit), strict=False):

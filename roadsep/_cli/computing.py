@@ -50,7 +50,7 @@ def computing_options(default_strategy: str) -> Group:
             Path | None,
             typer.Option(
                 metavar="FILE",
-                help="x.txt: a label a line. x.bin: RoutingKit's order. x.geojson and others: with the network.",
+                help="x.txt: a label a line. x.bin: RoutingKit's order. x.geojson etc.: the network too.",
             ),
         ] = None,
     ) -> dict[str, Any]:

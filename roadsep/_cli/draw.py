@@ -42,7 +42,7 @@ def plot(
     caption: Annotated[str | None, typer.Option(metavar="TEXT", help="Such as the data's credit.")] = None,
 ) -> Reply:
     """Draw a map of a result, of the crossings or of a route."""
-    routing = {"start": start, "end": end, "weight": weight}
+    routing: dict[str, Any] = {"start": start, "end": end, "weight": weight}
     return written(
         roadsep.plot(
             source, out=out, result=result, show=show, levels=levels, caption=caption, **routing, **loading

@@ -7,7 +7,7 @@ import typer
 
 import roadsep
 
-_GROUPS = ["compute", "database", "files", "planar", "partition", "route", "study", "draw"]
+_GROUPS = ["compute", "database", "files", "planar", "partition", "route", "study", "draw", "experiment"]
 
 app = typer.Typer(
     help="Small balanced separators, contraction orders and partitions of road networks, stored in Neo4j.",

@@ -21,6 +21,7 @@ def _show(report: dict[str, Any], out: Path | None) -> None:
     from roadsep._cli import terminal
 
     weight = report["weight"]
+    facts: dict[str, Any]
     if "routes" in report:
         rows = report["routes"]
         cells = [(str(row["from"]), str(row["to"]), _distance(row["distance"])) for row in rows]
@@ -28,7 +29,7 @@ def _show(report: dict[str, Any], out: Path | None) -> None:
         title, facts = f"{len(rows):,} routes", {"without a path": sum(r["distance"] is None for r in rows)}
     else:
         title = f"Route from {report['from']} to {report['to']}"
-        facts = {weight: _distance(report["distance"]), "junctions": len(report["path"])}  # type: ignore[dict-item]
+        facts = {weight: _distance(report["distance"]), "junctions": len(report["path"])}
     times = ", ".join(f"{stage} {span * 1000:,.2f}" for stage, span in report["seconds"].items())
     terminal.print_summary(title, {**facts, "milliseconds": times, **({"file": out} if out else {})})
 

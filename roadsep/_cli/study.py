@@ -64,14 +64,14 @@ def compare(
     out: Outputs = None,
 ) -> Reply:
     """Set strategies side by side: the means of one separator and of a whole order."""
-    trials = {
+    trials: dict[str, Any] = {
         "strategies": strategies,
         "seeds": seeds,
         "roots": roots or (),
         "balance": balance,
         "orders": orders,
     }
-    limits = {"time_limit": time_limit, "threads": threads, "scheduler": scheduler}
+    limits: dict[str, Any] = {"time_limit": time_limit, "threads": threads, "scheduler": scheduler}
     report = roadsep.compare(source, out=out, **(trials | limits | loading))
     return Reply(report, lambda: _show_comparison(report))
 
@@ -98,8 +98,18 @@ def scaling(
     out: Outputs = None,
 ) -> Reply:
     """Fit separator size against part size as c·n^β."""
-    ordering = {"strategy": strategy, "options": parse_settings(settings), "seed": seed, "ranks": ranks}
-    fitting = {"min_size": min_size, "max_size": max_size, "planarized": planarized, "against": against or ()}
+    ordering: dict[str, Any] = {
+        "strategy": strategy,
+        "options": parse_settings(settings),
+        "seed": seed,
+        "ranks": ranks,
+    }
+    fitting: dict[str, Any] = {
+        "min_size": min_size,
+        "max_size": max_size,
+        "planarized": planarized,
+        "against": against or (),
+    }
     report = roadsep.scaling(*sources or [], out=out, **(ordering | fitting | loading))
 
     def show() -> None:

@@ -9,9 +9,11 @@ from numba.extending import intrinsic
 from roadsep._jit import subkernel
 
 
-@intrinsic
-def count_bits(typing_context: Any, word: Any) -> Any:
+def _population_count(typing_context: Any, word: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+count_bits: Any = intrinsic(_population_count)
 
 
 @subkernel

@@ -50,7 +50,8 @@ class Cut(NamedTuple):
 
 def dissect_part(job: Job, part: Part, share_above: int, threads: int = 1) -> tuple[list[Cut], list[Part]]:
     """Split `part` down to its leaves, but hand back pieces of over `share_above` vertices."""
-    cuts, shared, stack = [], [], [part]
+    cuts, stack = [], [part]
+    shared: list[Part] = []
     while stack:
         cut, children = _split(job, stack.pop(), threads)
         cuts.append(cut)

@@ -34,6 +34,10 @@ class Splitter:
         promises = self.strategy.promises
         return (promises(self.options) if callable(promises) else promises) or Promises()
 
+    @property
+    def usual_balance(self) -> float:
+        return max(2 / 3, self.promises.balance or 0)
+
     def check_balance(self, balance: float) -> None:
         tightest = self.promises.balance
         if tightest is not None and balance < tightest - 1e-3:

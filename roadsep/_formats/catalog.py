@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from roadsep._errors import InputError, unknown_name
+from roadsep._format import Format
 from roadsep._formats import siblings, text, unpack
-from roadsep._formats.format import Format
 from roadsep._formats.options import Options
 from roadsep._formats.problems import bad
 

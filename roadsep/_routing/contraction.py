@@ -1,6 +1,6 @@
 """Contraction: the chordal supergraph of an order, which no metric affects."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -73,8 +73,8 @@ def _fill(
 @subkernel
 def find_arc(shortcuts: Shortcuts, x: int, y: int) -> int:
     """The arc from x up to y, or -1."""
-    low, high = np.int64(shortcuts.first_up[x]), np.int64(shortcuts.first_up[x + 1])
-    end = high
+    low: Any = np.int64(shortcuts.first_up[x])
+    high = end = np.int64(shortcuts.first_up[x + 1])
     while low < high:
         middle = (low + high) >> 1
         if shortcuts.head[middle] < y:

@@ -3,6 +3,8 @@
 `reach[UP]` and `reach[DOWN]` are the two searches' distances. They are infinite between queries.
 """
 
+from typing import Any
+
 import numpy as np
 
 from roadsep._jit import kernel, subkernel
@@ -76,7 +78,7 @@ def _middle(shortcuts: Shortcuts, metric: np.ndarray, a: int, b: int) -> int:
     direction = UP if a < b else DOWN
     length = metric[direction, find_arc(shortcuts, low, high)]
     for below in range(shortcuts.first_down[low], shortcuts.first_down[low + 1]):
-        y = np.int64(shortcuts.down_tail[below])
+        y: Any = np.int64(shortcuts.down_tail[below])
         other = find_arc(shortcuts, y, high)
         if (
             other >= 0
@@ -93,7 +95,7 @@ def shortest_path(
     """The distance and the vertices on the way; infinity and none if there is no path."""
     s, t = np.int64(shortcuts.node[source]), np.int64(shortcuts.node[target])
     distance, top = _search(shortcuts, metric, reach, s, t)
-    ahead = [np.int64(top)][: top >= 0]  # a stack of the nodes still to visit, the next on top
+    ahead: list[Any] = [np.int64(top)][: top >= 0]  # a stack of the nodes still to visit, the next on top
     while ahead and ahead[0] != t:
         ahead.insert(0, _previous(shortcuts, metric[DOWN], reach[DOWN], t, ahead[0]))
     while ahead and ahead[-1] != s:

@@ -51,6 +51,7 @@ _SETTINGS = {
     "db.checkpoint": "volume",
     "db.checkpoint.interval.volume": "1g",
     "db.checkpoint.iops.limit": "-1",
+    "db.index_sampling.sample_size_limit": "1048576",  # or an import is slowed by whole index scans
 }
 # Calendar versions announce themselves on the local network unless these are off from the first start.
 _NO_FLEET = {"dbms.fleet_manager.enabled": "false", "server.fleet_discovery.enabled": "false"}

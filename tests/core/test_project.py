@@ -1,0 +1,81 @@
+"""The promises that the docs and the package's front door make."""
+
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from oracles import install_plugins
+
+import roadsep
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def first_example(page):
+    return re.search(r"(?s)```python\n(.*?)```", (ROOT / "docs" / page).read_text())[1]
+
+
+def test_the_stub_lists_every_public_name_and_each_loads():
+    imports = ast.parse((ROOT / "roadsep/__init__.pyi").read_text()).body
+    typed = {
+        name.name: node.module for node in imports if isinstance(node, ast.ImportFrom) for name in node.names
+    }
+    assert sorted(typed) == roadsep.__all__
+    for name, module in typed.items():
+        assert getattr(roadsep, name) is getattr(sys.modules[module], name)
+
+
+def test_every_package_goes_into_the_wheel():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {
+        ".".join(file.parent.relative_to(ROOT).parts) for file in (ROOT / "roadsep").rglob("__init__.py")
+    }
+    assert found <= set(listed)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "heavy"), [(["--help"], {"numpy", "neo4j"}), (["cypher", "RETURN 1"], {"numba"})]
+)
+def test_light_commands_stay_light(db, arguments, heavy):
+    command = [sys.executable, "-X", "importtime", "-m", "roadsep", *arguments]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    loaded = set(re.findall(r"(?m)\| +(\w+)[\w.]*$", log))
+    assert "typer" in loaded and not heavy & loaded
+
+
+def test_the_command_reference_is_current(tmp_path):
+    command = ["make", "-s", "-o", ".venv/installed", "docs", f"BIN={Path(sys.executable).parent}"]
+    subprocess.run([*command, f"REFERENCE={tmp_path / 'cli.md'}"], cwd=ROOT, check=True)
+    commands = [
+        set(re.findall(r"(?m)^(?:#+ `.*`|\* `-[^` ]*)", f.read_text()))
+        for f in (tmp_path / "cli.md", ROOT / "docs/cli.md")
+    ]
+    assert commands[0] == commands[1], "run `make docs`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        file = page.parent / target if target else page
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", file.read_text())
+            assert anchor in [
+                re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings
+            ]
+
+
+@pytest.mark.parametrize("page", ["python.md", "routing.md"])
+def test_examples_run(db, capsys, page):
+    exec(first_example(page), {})
+    assert "None" not in capsys.readouterr().out
+
+
+def test_the_plugin_guide_works(cli, tmp_path):
+    env = install_plugins(tmp_path, {"mine": first_example("plugins.md")})
+    assert cli("run", "demo", "--strategy", "mine", "--no-store", "--json", env=env).json()["levels"] > 3
