@@ -7,6 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from roadsep import _formats
+from roadsep._api.origin import Origin
 from roadsep._errors import InputError, unknown_name
 from roadsep._formats import ReadOptions, catalog, columns
 from roadsep._formats.atomic import check_writable
@@ -16,10 +17,10 @@ from roadsep._network import Network
 def read(source: Any, **options: Unpack[ReadOptions]) -> Network:
     """Read a road network, without a database.
 
-    `source` is a file or folder, a networkx or OSMnx graph, a scipy sparse matrix, or rows of
+    `source` is a file or folder, "demo", a networkx or OSMnx graph, a scipy sparse matrix, or rows of
     (tail, head) or (tail, head, length). docs/formats.md describes the options.
     """
-    return _formats.read(source, **options)
+    return Origin.of(source, options).read()
 
 
 def export(
