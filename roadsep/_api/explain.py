@@ -1,0 +1,78 @@
+"""`explain`: a page that steps through what a planar strategy did."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, Unpack
+
+from roadsep._api.computation import algorithm_view, choose_splitter, source_label
+from roadsep._api.compute import separate
+from roadsep._api.outputs import checked_outputs
+from roadsep._api.source import SourceOptions, load
+from roadsep._draw.explainer import explainer_page
+from roadsep._errors import InputError
+from roadsep._formats import atomic
+from roadsep._study.generators import generated
+
+_MOST_JUNCTIONS = 5000
+_USUAL_JUNCTIONS = 200
+# One plain run, in which every cycle that is tried shows.
+_PLAIN: dict[str, dict[str, str]] = {
+    "level": {},
+    "fcs": {"cycle": "first", "triangulation": "chords"},
+    "lipton-tarjan": {"phases": "first", "cycle": "first"},
+    "miller": {},
+}
+
+
+def explain(
+    source: Any = None,
+    *,
+    out: str | os.PathLike[str],
+    strategy: str = "lipton-tarjan",
+    root: str | int | None = None,
+    options: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    generate: str | None = None,
+    n: int | None = None,
+    **loading: Unpack[SourceOptions],
+) -> dict[str, Any]:
+    """Write one HTML file with each step of `strategy`, from `root`: a junction's id, or else a random one.
+
+    `generate` names a kind of synthetic graph, of about `n` junctions, that stands for the source.
+    """
+    if strategy not in _PLAIN:
+        raise InputError(f"explain follows {', '.join(_PLAIN)}; not {strategy!r}.")
+    chosen: dict[str, Any] = {**_PLAIN[strategy], "roots": 1, **(options or {}), "trace": True}
+    if root is not None:
+        chosen["root"] = str(root)
+    choose_splitter(strategy, {"options": chosen, "seed": seed})  # refuses bad options before any loading
+    [path] = checked_outputs(out, (".html", ".htm"))
+    if generate is not None:
+        if source is not None:
+            raise InputError("Give a SOURCE or --generate, not both.")
+        source = generated(generate, _USUAL_JUNCTIONS if n is None else n, seed=seed, options={})
+    elif n is not None:
+        raise InputError("-n is the size of a generated graph, so it needs --generate KIND.")
+    with load(source, **loading) as loaded:
+        graph = algorithm_view(loaded)
+        label = f"{generate} (synthetic)" if generate else source_label(source, loaded)
+    if graph.n > _MOST_JUNCTIONS:
+        raise InputError(
+            f"{label} has {graph.n:,} junctions, and single steps can be followed on up to "
+            f"{_MOST_JUNCTIONS:,}. Take a part with --bbox or --within, or try --generate delaunay -n 200."
+        )
+    found = separate(graph, strategy=strategy, options=chosen, seed=seed)
+    if not (steps := found.details.get("trace")):
+        raise InputError(f"{label} is too small or too scattered for {strategy} to take any steps.")
+    run = {key: value for key, value in found.options.items() if key != "trace"} | {"seed": seed}
+    with atomic.replacing(path) as temporary:
+        temporary.write_text(explainer_page(f"{strategy} on {label}", steps, loaded.crs, run), "utf-8")
+    return {
+        "file": str(path),
+        "network": loaded.name,
+        "strategy": strategy,
+        "options": found.options,
+        "seed": seed,
+        **found.metrics,
+        "steps": [{"title": step["title"], "sentence": step["sentence"]} for step in steps],
+    }
