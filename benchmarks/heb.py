@@ -60,7 +60,12 @@ def main(path):
     header("", "measured", "target", "")
     for strategy, theirs in THESIS.items():
         ratio = geometric_mean(ours[strategy] / theirs)
-        row(f"{strategy} ÷ thesis, geometric mean", f"{ratio:.3f}", "0.95 to 1.05", verdict(abs(ratio - 1) <= 0.05))
+        row(
+            f"{strategy} ÷ thesis, geometric mean",
+            f"{ratio:.3f}",
+            "0.95 to 1.05",
+            verdict(abs(ratio - 1) <= 0.05),
+        )
     row("heb ÷ metis, geometric mean", f"{geometric_mean(ours['heb'] / ours['metis']):.3f}", "", "")
     graph = load("NY")
     sources = np.random.default_rng(0).choice(graph.n, 100, replace=False)

@@ -9,7 +9,7 @@ import numpy as np
 import roadsep
 from roadsep.toolkit import cover_cut
 from roadsep_flow._natural_anneal import Bounds, Schedule
-from roadsep_flow._natural_assembly import Task, assemble, settle
+from roadsep_flow._natural_assembly import Task, assemble, gather, settle
 from roadsep_flow._natural_cuts import empty_region, natural_cuts, refine_borders, twins
 from roadsep_flow._natural_levels import Level, contract, dominant_arcs, join, level_of
 
@@ -19,6 +19,7 @@ _TINY = 1 / 100  # of an even cell, for a contracted dead end or chain
 _FRAGMENT = 1 / 12  # of an even cell
 _FINEST_K = 16  # fewer cells get fragments no larger than these do, since large balls are slow
 _FEW_CELLS = 32  # up to here the layout of all cells matters most, so there are more whole tries
+_MANY_CELLS = 2048  # a round takes time for each cell, so beyond this there are fewer
 
 
 class _Effort(NamedTuple):
@@ -43,7 +44,7 @@ def partition(graph: roadsep.Graph, k: int, request: roadsep.Request) -> np.ndar
     effort, rng, total = _EFFORTS[request.options.effort], request.rng, int(graph.weights.sum())
     even = -(-total // k)
     cap = even + int(even * min(request.imbalance, k) + 1e-9)
-    bounds = Bounds(k, max(1, min(int(even * _FLOOR), 2 * even - cap)), cap)
+    bounds = Bounds(k, max(1, min(int(even * _FLOOR), 2 * even - cap)), cap, request.connected)
     junctions, junction_of = _without_tiny_cuts(level_of(graph), int(even * _TINY))
     twin = twins(junctions)
     pool = ThreadPoolExecutor(request.threads)
@@ -51,10 +52,11 @@ def partition(graph: roadsep.Graph, k: int, request: roadsep.Request) -> np.ndar
         limit = int(total / max(k, _FINEST_K) * _FRAGMENT)
         fragments, fragment_of = _fragments(junctions, twin, limit, effort.coverage, rng, pool)
         tries = effort.tries * (8 if k <= _FEW_CELLS else 1)
-        cell = assemble(Task(fragments, bounds, request.connected), tries, effort.rounds, rng, pool)
+        rounds = min(effort.rounds, effort.rounds * _MANY_CELLS // k)
+        cell = assemble(Task(fragments, bounds), tries, rounds, rng, pool)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-    task, cell = Task(junctions, bounds, request.connected), cell[fragment_of]
+    task, cell = Task(junctions, bounds), cell[fragment_of]
     for _ in range(effort.refinements):
         cell = _refined(task, twin, cell, rng)
     return cell[junction_of]
@@ -84,8 +86,10 @@ def _fragments(
 def _refined(task: Task, twin: np.ndarray, cell: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Anneal, which also restores the balance, and then move each border to a minimum cut."""
     annealed = cell.copy()
-    settle(task, task.level, annealed, _POLISH, rng)
+    settle(task.level, annealed, task.bounds, _POLISH, rng)
     cell = task.best(annealed, cell)
-    moved = cell.copy()
-    refine_borders(task.level, empty_region(task.level, twin), moved, *task.bounds)
+    moved, (k, floor, cap, connected) = cell.copy(), task.bounds
+    refine_borders(task.level, empty_region(task.level, twin), moved, k, floor, cap)
+    if connected:
+        gather(task.level, moved)
     return task.best(moved, cell)

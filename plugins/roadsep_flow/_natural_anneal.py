@@ -10,14 +10,16 @@ from roadsep_flow._natural_levels import Level
 # Knuth's linear congruential generator. Of 40 bits a draw, 30 choose a cell and 10 an exponential variate.
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 _EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
+_DETOUR = 48  # vertices searched for a way around one that leaves its cell
 
 
 class Bounds(NamedTuple):
-    """There are `k` cells, and each should weigh from `floor` to `cap`."""
+    """Each of `k` cells should weigh from `floor` to `cap`, and be in one piece if `connected`."""
 
     k: int
     floor: int
     cap: int
+    connected: bool
 
 
 class Schedule(NamedTuple):
@@ -48,18 +50,47 @@ def _penalty(load: int, bounds: Bounds, per_vertex: float, toll: float) -> float
 
 
 @kernel
-def assess(level: Level, cell: np.ndarray, bounds: Bounds) -> tuple[int, int]:
-    """By how much the cells miss their bounds, and the cost of the cut."""
+def assess(level: Level, cell: np.ndarray, bounds: Bounds) -> tuple[float, int]:
+    """The sum of squares by which the cells miss their bounds, and the cost of the cut."""
     load = np.full(bounds.k, 0)
-    miss = cut = 0
+    miss, cut = 0.0, 0
     for v in range(len(cell)):
         load[cell[v]] += level.weights[v]
         for arc in range(level.indptr[v], level.indptr[v + 1]):
             if cell[level.indices[arc]] != cell[v]:
                 cut += level.costs[arc]
     for c in range(bounds.k):
-        miss += _miss(load[c], bounds)
+        miss += float(_miss(load[c], bounds)) ** 2
     return miss, cut // 2
+
+
+@subkernel
+def _is_dispensable(level: Level, cell: np.ndarray, v: int, mark: np.ndarray, queue: np.ndarray) -> bool:
+    """Whether a short search finds v's neighbours in its cell connected without it. `mark` stays all 0."""
+    wanted = 0
+    for arc in range(level.indptr[v], level.indptr[v + 1]):
+        if cell[level.indices[arc]] == cell[v]:
+            queue[0] = level.indices[arc]
+            mark[queue[0]] = 1
+            wanted += 1
+    if wanted == 0:
+        return True
+    head, tail = 0, 1
+    mark[v] = mark[queue[0]] = 2
+    while wanted > 1 and head < min(tail, _DETOUR):
+        for arc in range(level.indptr[queue[head]], level.indptr[queue[head] + 1]):
+            w = level.indices[arc]
+            if mark[w] < 2 and cell[w] == cell[v]:
+                wanted -= mark[w]
+                mark[w], queue[tail] = 2, w
+                tail += 1
+        head += 1
+    mark[v] = 0
+    for i in range(tail):
+        mark[queue[i]] = 0
+    for arc in range(level.indptr[v], level.indptr[v + 1]):
+        mark[level.indices[arc]] = 0
+    return wanted == 1
 
 
 @kernel
@@ -80,6 +111,7 @@ def anneal(level: Level, cell: np.ndarray, bounds: Bounds, schedule: Schedule, s
                 cut_arcs += 1
     edge, per_vertex = cut / cut_arcs, n / total
     border, state = np.empty(n + 1, np.uint32), np.uint64(seed)
+    mark, queue = np.full(n, 0, np.int32), np.empty(n, np.uint32)
     for sweep in range(schedule.sweeps):
         progress = sweep / max(schedule.sweeps - 1, 1)
         heat = edge * (schedule.first_heat + (schedule.last_heat - schedule.first_heat) * progress)
@@ -112,6 +144,8 @@ def anneal(level: Level, cell: np.ndarray, bounds: Bounds, schedule: Schedule, s
                 - _penalty(load[target], bounds, per_vertex, schedule.toll)
             )
             if change + price * fine > heat * _EXPONENTIAL[draw >> 30]:
+                continue
+            if bounds.connected and not _is_dispensable(level, cell, v, mark, queue):
                 continue
             cell[v] = target
             load[source] -= weights[v]

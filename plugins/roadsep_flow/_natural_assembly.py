@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadsep_flow._natural_anneal import Bounds, Schedule, anneal, assess, first_cells
-from roadsep_flow._natural_levels import Level, contract, join, match, pushed, tails
+from roadsep_flow._natural_levels import Level, contract, join, match, pushed, split, tails
 
 _FIRST = Schedule(150, first_heat=0.7, last_heat=0.2, first_price=1.0, last_price=3.0, toll=0.0)
 _COARSE = Schedule(25, first_heat=0.45, last_heat=0.1, first_price=1.0, last_price=3.0, toll=0.0)
@@ -21,50 +21,32 @@ _UNLIMITED = 2**62
 class Task(NamedTuple):
     level: Level
     bounds: Bounds
-    connected: bool
 
-    def score(self, cell: np.ndarray) -> tuple[int, int]:
-        """Less is better: the weight that is out of place, then the cut."""
-        miss, cut = assess(self.level, cell, self.bounds)
-        if self.connected:
-            miss += int(self.level.weights[_strays(self.level, cell)].sum())
-        return miss, cut
+    def score(self, cell: np.ndarray) -> tuple[float, int]:
+        """Less is better: first the balance, then the cut."""
+        return assess(self.level, cell, self.bounds)
 
     def best(self, *candidates: np.ndarray) -> np.ndarray:
         return min(candidates, key=self.score)
 
 
-def _strays(level: Level, cell: np.ndarray) -> np.ndarray:
-    """The vertices outside the heaviest piece of their cell, but not those of pieces that touch no other."""
-    starts = tails(level)
-    inside = cell[starts] == cell[level.indices]
-    piece, count = join(level, inside, _UNLIMITED)
+def gather(level: Level, cell: np.ndarray) -> None:
+    """Each cell keeps its heaviest piece; the vertices of the others go to the cells around them."""
+    starts, ends = tails(level), level.indices
+    piece, count = join(level, cell[starts] == cell[ends], _UNLIMITED)
     heaviest_first = np.argsort(-np.bincount(piece, level.weights), kind="stable")
-    stray = np.zeros(count, bool)
-    stray[piece[starts[~inside]]] = True
-    stray[heaviest_first[np.unique(pushed(cell, piece, count)[heaviest_first], return_index=True)[1]]] = False
-    return stray[piece]
-
-
-def _gather(level: Level, cell: np.ndarray) -> bool:
-    """Give each stray piece to the cells around it. Returns whether there was any."""
-    stray = _strays(level, cell)
-    if not stray.any():
-        return False
-    starts = tails(level)
-    starts, ends = starts[stray[starts]], level.indices[stray[starts]]
+    kept = heaviest_first[np.unique(pushed(cell, piece, count)[heaviest_first], return_index=True)[1]]
+    stray = np.isin(piece, kept, invert=True)
+    starts, ends = starts[stray[starts]], ends[stray[starts]]
     while (reached := stray[starts] & ~stray[ends]).any():
         cell[starts[reached]] = cell[ends[reached]]
         stray[starts[reached]] = False
-    return True
 
 
-def settle(task: Task, level: Level, cell: np.ndarray, schedule: Schedule, rng: np.random.Generator) -> None:
-    anneal(level, cell, task.bounds, schedule, int(rng.integers(_UNLIMITED)))
-    if task.connected and _gather(level, cell) and schedule.toll:
-        cooler = schedule._replace(first_heat=schedule.first_heat / 2, first_price=schedule.first_price * 2)
-        anneal(level, cell, task.bounds, cooler, int(rng.integers(_UNLIMITED)))
-        _gather(level, cell)
+def settle(
+    level: Level, cell: np.ndarray, bounds: Bounds, schedule: Schedule, rng: np.random.Generator
+) -> None:
+    anneal(level, cell, bounds, schedule, int(rng.integers(_UNLIMITED)))
 
 
 def multilevel(task: Task, rng: np.random.Generator, *parents: np.ndarray) -> np.ndarray:
@@ -87,11 +69,13 @@ def multilevel(task: Task, rng: np.random.Generator, *parents: np.ndarray) -> np
         cell = (key % k).astype(np.int32)
     else:
         cell = first_cells(level, k, rng.permutation(len(key)))
-        settle(task, level, cell, _FIRST, rng)
+        settle(level, cell, task.bounds._replace(connected=False), _FIRST, rng)
+        if task.bounds.connected:  # from here on, no move takes a cell apart
+            gather(level, cell)
     for below, label in reversed(finer):
-        settle(task, level, cell, _COARSE, rng)
+        settle(level, cell, task.bounds, _COARSE, rng)
         level, cell = below, cell[label]
-    settle(task, level, cell, _FINEST, rng)
+    settle(level, cell, task.bounds, _FINEST, rng)
     return cell
 
 
@@ -118,20 +102,26 @@ def _groups(task: Task, cell: np.ndarray, rng: np.random.Generator) -> list[list
     return groups
 
 
-def _regroup(
-    task: Task, cell: np.ndarray, group: list[int], rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """The vertices of these cells, and where they had best go among them."""
-    local = np.full(task.bounds.k, -1, np.int32)
-    local[group] = np.arange(len(group))
-    vertices = np.flatnonzero(local[cell] >= 0)
-    label = np.full(len(cell), -1, np.int32)
-    label[vertices] = np.arange(len(vertices))
-    part = Task(
-        contract(task.level, label, len(vertices)), task.bounds._replace(k=len(group)), task.connected
-    )
-    better, worse = sorted((multilevel(part, rng), local[cell[vertices]]), key=part.score)
-    return vertices, np.array(group, np.int32)[_offspring(part, better, worse, rng)]
+def _regrouped(task: Task, cell: np.ndarray, rng: np.random.Generator, pool: Executor) -> np.ndarray:
+    """Make the cells of each group afresh, and keep what is no worse."""
+    groups = _groups(task, cell, rng)
+    group_of, local = np.full(task.bounds.k, len(groups)), np.zeros(task.bounds.k, np.int32)
+    for number, group in enumerate(groups):
+        group_of[group], local[group] = number, np.arange(len(group))
+    parts = split(task.level, group_of[cell], len(groups))
+
+    def remade(group: list[int], part: tuple[Level, np.ndarray], own: np.random.Generator) -> np.ndarray:
+        level, vertices = part
+        smaller = Task(level, task.bounds._replace(k=len(group)))
+        better, worse = sorted((multilevel(smaller, own), local[cell[vertices]]), key=smaller.score)
+        return np.array(group)[_offspring(smaller, better, worse, own)]
+
+    improved = cell.copy()
+    for (_, vertices), cells in zip(
+        parts, pool.map(remade, groups, parts, rng.spawn(len(groups))), strict=True
+    ):
+        improved[vertices] = cells
+    return improved
 
 
 def _offspring(task: Task, better: np.ndarray, worse: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -150,7 +140,5 @@ def assemble(task: Task, tries: int, rounds: int, rng: np.random.Generator, pool
         field = list(pool.map(partial(_offspring, task), field[:half], field[half:], rng.spawn(half)))
     cell = field[0]
     for _ in range(rounds):
-        groups = _groups(task, cell, rng)
-        for vertices, cells in list(pool.map(partial(_regroup, task, cell), groups, rng.spawn(len(groups)))):
-            cell[vertices] = cells
+        cell = _regrouped(task, cell, rng, pool)
     return cell

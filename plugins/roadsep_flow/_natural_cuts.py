@@ -134,7 +134,7 @@ def natural_cuts(level: Level, region: Region, centres: np.ndarray, limit: int) 
 
 
 def refine_borders(level: Level, region: Region, cell: np.ndarray, k: int, floor: int, cap: int) -> None:
-    """Move the border of each two adjacent cells to a minimum cut in the widest band that keeps the balance."""
+    """Move each border between two cells to a minimum cut in the widest band that keeps the balance."""
     starts = tails(level)
     crossing = np.flatnonzero(cell[starts] < cell[level.indices])
     ends = np.column_stack([starts[crossing], level.indices[crossing]]).astype(np.int32)

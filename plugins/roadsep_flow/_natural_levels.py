@@ -1,5 +1,6 @@
 """Weighted graphs at each level of contraction, and the two rules that choose what to contract."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -36,15 +37,34 @@ def pushed(values: np.ndarray, label: np.ndarray, count: int) -> np.ndarray:
     return coarse
 
 
+def split(level: Level, part: np.ndarray, count: int) -> list[tuple[Level, np.ndarray]]:
+    """For each of the parts 0..count-1, its subgraph and its vertices."""
+    inside = part[tails(level)] == part[level.indices]
+    indptr = np.r_[0, inside.cumsum()][level.indptr].astype(np.uint32)
+    order = np.argsort(part, kind="stable")
+    place = np.empty(len(part), np.int32)
+    place[order] = np.arange(len(part))
+    apart = contract(
+        Level(indptr, level.indices[inside], level.costs[inside], level.weights), place, len(part)
+    )
+    parts = []
+    for first, end in pairwise(np.searchsorted(part[order], np.arange(count + 1)).tolist()):
+        starts = apart.indptr[first : end + 1]
+        arcs = slice(starts[0], starts[-1])
+        piece = Level(
+            starts - starts[0], apart.indices[arcs] - first, apart.costs[arcs], apart.weights[first:end]
+        )
+        parts.append((piece, order[first:end]))
+    return parts
+
+
 @kernel
 def contract(level: Level, label: np.ndarray, count: int) -> Level:
-    """Vertex v becomes part of vertex `label[v]`, or is left out if that is -1."""
+    """Vertex v becomes part of vertex `label[v]`."""
     first, after = np.full(count, -1, np.int32), np.empty(len(label), np.int32)
-    room = 0
     for v in range(len(label)):
-        if label[v] >= 0:
-            after[v], first[label[v]] = first[label[v]], v
-            room += level.indptr[v + 1] - level.indptr[v]
+        after[v], first[label[v]] = first[label[v]], v
+    room = len(level.indices)
     indptr, indices = np.empty(count + 1, np.uint32), np.empty(room, np.uint32)
     costs, weights = np.empty(room, np.int64), np.empty(count, np.int64)
     slot = np.full(count, -1, np.int32)
@@ -56,7 +76,7 @@ def contract(level: Level, label: np.ndarray, count: int) -> Level:
             weights[group] += level.weights[v]
             for arc in range(level.indptr[v], level.indptr[v + 1]):
                 other = label[level.indices[arc]]
-                if other < 0 or other == group:
+                if other == group:
                     continue
                 if slot[other] < start:
                     slot[other], indices[end], costs[end] = end, other, 0

@@ -1,4 +1,4 @@
-"""KaHIP. It prints, calls exit(0) on input it dislikes and has global state, so it runs in a child process."""
+"""KaHIP. It prints, calls exit(0) on input it dislikes and has global state, so it gets a child process."""
 
 from dataclasses import dataclass, field, replace
 from typing import Literal

@@ -1,4 +1,4 @@
-"""KaHIP's C interface, for the child process. The wheel wraps only `kaffpa`, but on Linux exports the rest."""
+"""KaHIP's C interface, for the child process. The wheel wraps only `kaffpa`; Linux's exports more."""
 
 import ctypes
 from ctypes import POINTER, byref, c_bool, c_double, c_int

@@ -9,13 +9,13 @@ import roadsep
 
 
 def partition(graph: roadsep.Graph, k: int, request: roadsep.Request, tries: int = 1) -> np.ndarray:
-    from roadsep.toolkit import components, isolated
+    from roadsep.toolkit import isolated
 
     options = {
         "seed": _seed(request),
         "ncuts": tries,
         "ufactor": max(1, int(1000 * min(request.imbalance, k) + 1e-6)),
-        "contig": int(request.connected and components(graph)[0] == 1),  # METIS refuses it on other graphs
+        "contig": int(request.connected),
     }
     return isolated(_part_graph, _arrays_only(graph), k, options)
 

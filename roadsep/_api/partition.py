@@ -52,8 +52,8 @@ def partition(  # type: ignore[misc]
     name, out = given.get("name"), given.get("out")
     names = [name if name and not several else f"{name or splitter.strategy.name}_k{c}" for c in counts]
     outs = [numbered_path(out, count) if out is not None and several else out for count in counts]
-    for path in filter(None, outs):
-        atomic.check_writable(path)
+    for file in filter(None, outs):
+        atomic.check_writable(file)
     weights = {"node_weight": node_weight, "edge_weight": edge_weight}
     asked = {"allowed_imbalance": allowed, "connected": bool(connected)}
     asked |= {key: value for key, value in weights.items() if value is not None}  # type: ignore[misc]

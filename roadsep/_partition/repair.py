@@ -31,7 +31,7 @@ def repair(graph: Graph, cell: np.ndarray, caps: np.ndarray, connected: bool) ->
     best, least = cells.cell, (np.inf, np.inf)
     setbacks = 0
     while setbacks < _MOST_SETBACKS:
-        for source in np.flatnonzero(cells.load > caps):
+        for source in np.flatnonzero(cells.load > caps).tolist():
             _drain(cells, caps, source, connected)
         if not connected:
             _scatter(cells, caps)
@@ -185,6 +185,6 @@ def _spread(graph: Graph, cells: Cells, caps: np.ndarray) -> bool:
 
 
 def _dissolved(graph: Graph, cells: Cells, caps: np.ndarray) -> np.ndarray:
-    """Where connected cells are stuck, give the lightest to its neighbours; it starts anew in the heaviest."""
+    """Give the lightest cell to its neighbours, so that it can start anew inside the heaviest."""
     lightest = (cells.load - caps).argmin()
     return _without_strays(graph, np.where(cells.cell == lightest, -1, cells.cell))

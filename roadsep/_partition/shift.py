@@ -136,7 +136,7 @@ def shift(cells: Cells, source: int, target: int, want: int, limit: int, connect
 
     Only with `jump` may the move begin away from the target. If `connected`, both cells stay in one piece.
     """
-    heap = [(0, 0, 0) for _ in range(0)]  # price, then first come, first served
+    heap = [(0, 0, np.int64(0)) for _ in range(0)]  # price, then first come, first served
     v = cells.first[source]
     while v >= 0:
         price, touches = _price(cells, np.int64(v), target)

@@ -52,8 +52,8 @@ def test_cells_neighbours_and_betweenness_are_stored(db, cli, grid_file):
     assert [row["cell"] for row in stored] == result.cell.tolist()
     cells = ask(
         "MATCH (:Network {name: $network})-[:HAS_RESULT]->(:Result {name: 'heb_k4'})-[:HAS_CELL]->(c:Cell) "
-        "RETURN c.size AS size, c.load AS load, COLLECT { MATCH (c)-[a:ADJACENT]->() RETURN a.roads } AS roads "
-        "ORDER BY c.cell"
+        "RETURN c.size AS size, c.load AS load, "
+        "COLLECT { MATCH (c)-[a:ADJACENT]->() RETURN a.roads } AS roads ORDER BY c.cell"
     )
     assert [row["size"] for row in cells] == result.sizes.tolist()
     assert sum(row["load"] for row in cells) == 1.5 * 168

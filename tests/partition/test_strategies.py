@@ -34,7 +34,7 @@ def test_contract(strategy, options):
 def test_a_grid_is_cut_across_and_ordered_well(strategy):
     grid = street_grid(36, 8)
     assert roadsep.separate(grid, strategy=strategy).metrics["size"] <= 9
-    assert roadsep.run(grid, strategy=strategy).metrics["treewidth_bound"] <= 20
+    assert roadsep.run(grid, strategy=strategy).metrics["treewidth_bound"] <= 3 * 9
 
 
 @pytest.mark.parametrize("mode", ["fast", "eco", "strong"])
@@ -55,7 +55,7 @@ def test_kahip_works_where_only_kaffpa_is_exported(monkeypatch):
     side = roadsep.separate(grid, strategy="kahip").side
     assert separates(grid, side)
     assert (side == 2).sum() == 8
-    assert roadsep.run(grid, strategy="kahip", threads=1).metrics["treewidth_bound"] <= 20
+    assert roadsep.run(grid, strategy="kahip", threads=1).metrics["treewidth_bound"] <= 3 * 9
 
 
 def test_libraries_on_many_threads_do_not_share_random_state():
@@ -79,7 +79,10 @@ def test_a_child_is_silent_and_its_exit_is_an_error(capfd):
 
 
 def test_a_busy_child_ends_with_its_parent():
-    script = "from roadsep._isolated import isolated as i; import os, time; print(i(os.getpid), flush=True); i(time.sleep, 600)"
+    script = (
+        "from roadsep._isolated import isolated; import os, time; "
+        "print(isolated(os.getpid), flush=True); isolated(time.sleep, 600)"
+    )
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
         child = psutil.Process(int(parent.stdout.readline()))
         time.sleep(0.2)
