@@ -62,7 +62,9 @@ class _CompileNotice(event.Listener):
 
     def on_start(self, event: event.Event) -> None:
         if self._first.acquire(blocking=False):
-            _progress.note("Compiling for this machine. This happens once; later runs start at once.")
+            _progress.note(
+                "Compiling what this command needs. The result is kept, so later runs start at once."
+            )
 
     def on_end(self, event: event.Event) -> None:
         pass

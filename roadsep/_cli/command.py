@@ -14,7 +14,7 @@ from roadsep._errors import InputError, RoadsepError
 Source = Annotated[
     str | None,
     typer.Argument(
-        metavar="[SOURCE]", help="A stored network, a file, or demo. Default: the last network used."
+        metavar="SOURCE", help="A stored network, a file, or demo. Default: the last network used."
     ),
 ]
 

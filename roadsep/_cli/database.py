@@ -16,7 +16,7 @@ PANEL = "Database"
 app = typer.Typer()
 
 NetworkName = Annotated[
-    str | None, typer.Argument(metavar="[NETWORK]", help="A stored network. Default: the last one used.")
+    str | None, typer.Argument(metavar="NETWORK", help="A stored network. Default: the last one used.")
 ]
 Replace = Annotated[bool, typer.Option("--replace", help="Replace a network of this name, and its results.")]
 _HEADLINES = ("cch_edges", "tree_height", "size", "larger_side", "cells", "cut", "imbalance", "pieces")

@@ -81,7 +81,7 @@ def scaling(
     loading: Loading,
     sources: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[SOURCE]...", help="Networks to overlay. Default: the last used."),
+        typer.Argument(metavar="SOURCE...", help="Networks to overlay. Default: the last used."),
     ] = None,
     strategy: StrategyName = "flow",
     settings: Settings = None,

@@ -18,7 +18,8 @@ from roadsep._formats.spreadsheet import original_cell, safe_cell
 from roadsep._network import Coded, Column
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
-_COMMENTS = ("#", "%", "//")
+_SHEET_ERROR = re.compile(r"#(?:N/A|[A-ZÀ-Ý/0]+[!?])(?![^\s,;|])")  # such as #REF!, which is no comment
+_COMMENT = re.compile(rf" *(?!{_SHEET_ERROR.pattern})(?:[#%]|//)")
 _SAMPLE_LINES = 100
 _BATCH = 1 << 14
 _GROUPING = r"[ '’\xa0\u202f]"
@@ -45,6 +46,8 @@ class Table:
         cells = self.cells[name]
         if "" in cells:
             raise self.error(cells.index(""), f"there is no junction id in the column {quoted(name)}.")
+        if broken := next(filter(_SHEET_ERROR.fullmatch, cells), None):
+            raise self.error(cells.index(broken), f"{quoted(broken)} is a spreadsheet's error, not an id.")
         if mangled := next(filter(_MANGLED_ID.fullmatch, cells), None):
             cause = f"a spreadsheet has rounded the id {quoted(mangled)}. Format the column as text."
             raise self.error(cells.index(mangled), cause)
@@ -107,7 +110,7 @@ def _rows(path: Path, data: bytes, separator: str, first: int = 1) -> Iterator[t
         nonlocal line, between_rows
         for number, text in enumerate(io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="\n"), 1):
             if between_rows:
-                if number < first or text.lstrip(" ").startswith(_COMMENTS):
+                if number < first or _COMMENT.match(text):
                     continue
                 line, between_rows = number, False
             yield text.replace("\t", " ").strip() + "\n" if separator == " " else text
@@ -133,7 +136,7 @@ def _split(line: str, separator: str) -> list[str]:
 def _layout(data: bytes, is_header: Callable[[list[str]], bool]) -> tuple[str, int, list[str] | None]:
     """The separator, the first line of data, and the header if there is one that `is_header` knows."""
     lines = [line[: 1 << 16].decode(errors="replace") for line in islice(io.BytesIO(data), _SAMPLE_LINES)]
-    plain = [at for at, line in enumerate(lines) if line.strip() and not line.lstrip().startswith(_COMMENTS)]
+    plain = [at for at, line in enumerate(lines) if line.strip() and not _COMMENT.match(line.lstrip())]
     for at in sorted(range(len(lines)), key=lambda at: at not in plain):
         following = next((lines[later] for later in plain if later > at), "")
         for separator in _SEPARATORS:

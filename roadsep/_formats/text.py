@@ -25,7 +25,7 @@ _OTHER_CONTENT = {
     re.compile(rb"version https://git-lfs"): "this is a Git LFS pointer, not the data. Run `git lfs pull`.",
     re.compile(rb"(?s).{257}ustar[ \0]"): "this is a tar archive. Unpack it first.",
     re.compile(rb"(?s)\s*<.*<!ENTITY"): "it declares XML entities, which can expand without limit.",
-    re.compile(rb"\s*\Z"): "the file is empty, so it has no roads in it.",
+    re.compile(rb"\s*\Z"): "the file is empty.",
 }
 
 

@@ -243,3 +243,10 @@ def test_a_damaged_file_is_refused_or_gives_a_sound_network(read, name):
         else:
             assert network.graph().n == len(set(network.ids.tolist()))
     assert 0 < refused < 120
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#REF!", "#DIV/0!", "#NAME?"])
+def test_a_spreadsheet_error_is_not_taken_for_a_comment(tmp_path, cell):
+    (tmp_path / "x.csv").write_text(f"from,to\n#NOTE: a comment\n1,2\n{cell},3\n")
+    with pytest.raises(roadsep.InputError, match=r"line 4.*spreadsheet's error"):
+        roadsep.read(tmp_path / "x.csv")
