@@ -19,7 +19,7 @@ def _show_experiment(report: dict[str, Any]) -> None:
 
     where = f", on {report['network']}" if report["network"] else ""
     terminal.print_line(
-        f"{report['experiment']}{where}: {len(report['runs']):,} runs ({report['size']}, seed {report['seed']})"
+        f"{report['experiment']}{where}: {report['runs']:,} runs ({report['size']}, seed {report['seed']})"
     )
     for table in report["tables"]:
         terminal.print_line(f"\n{table['title']}")

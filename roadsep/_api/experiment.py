@@ -1,0 +1,109 @@
+"""`experiment`: a paper's measurements, repeated here or on Dask workers."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor, as_completed
+from typing import Any, Unpack
+
+from roadsep._api.cluster import workers
+from roadsep._api.computation import algorithm_view, source_label, whole_number
+from roadsep._api.measures import perform
+from roadsep._api.outputs import Outputs, checked_outputs, write_outputs
+from roadsep._api.source import SourceOptions, load
+from roadsep._draw.experiment_charts import experiment_chart
+from roadsep._errors import InputError, unknown_name
+from roadsep._graph import Graph
+from roadsep._progress import Reporter, note, reporting_to, step
+from roadsep._study.experiments.achenbach import ACHENBACH
+from roadsep._study.experiments.born import BORN
+from roadsep._study.experiments.design import Row, Run
+from roadsep._study.experiments.ledger import Ledger
+from roadsep._study.experiments.reijnders import REIJNDERS
+from roadsep._study.experiments.zhu import ZHU
+from roadsep._study.generators import generated
+
+_EXPERIMENTS = {"achenbach": ACHENBACH, "zhu": ZHU, "reijnders": REIJNDERS, "born": BORN}
+_PLANAR = ["level", "fcs", "lipton-tarjan"]
+_STRATEGIES = {"achenbach": _PLANAR, "zhu": _PLANAR, "reijnders": ["metis", "heb"], "born": ["flow"]}
+_SYNTHETIC_JUNCTIONS = {"quick": 5000, "full": 50_000}
+
+
+def _network(source: Any, size: str, seed: int, loading: SourceOptions) -> tuple[Graph, str]:
+    made = source is None
+    if made:
+        source = generated("roads", _SYNTHETIC_JUNCTIONS[size], seed=seed, options={})
+    with load(source, **loading) as loaded:
+        return algorithm_view(loaded), "roads (synthetic)" if made else source_label(source, loaded)
+
+
+def _finished(
+    runs: dict[int, Run], graph: Graph | None, cluster: Executor | None
+) -> Iterator[tuple[int, list[Row]]]:
+    """Each run's number and rows, as soon as it ends."""
+    if cluster is not None:
+        numbers = {cluster.submit(perform, run, graph): number for number, run in runs.items()}
+        yield from ((numbers[future], future.result()) for future in as_completed(numbers))
+        return
+    for number, run in runs.items():
+        with reporting_to(Reporter()):  # the steps of thousands of separators would bury the answer
+            rows = perform(run, graph)
+        yield number, rows
+
+
+def experiment(
+    name: str | None = None,
+    source: Any = None,
+    *,
+    size: str = "quick",
+    seed: int = 0,
+    resume: str | os.PathLike[str] | None = None,
+    scheduler: Any = None,
+    out: Outputs = None,
+    **loading: Unpack[SourceOptions],
+) -> dict[str, Any]:
+    """Repeat an experiment: "tables" sets the paper's figures beside ours, and "measurements" has the raw rows.
+
+    Without a name it lists the experiments. reijnders and born run on `source`, or else on a synthetic
+    network. `resume` is a folder that keeps finished runs, and `scheduler` a Dask address or client.
+    """
+    if name is None:
+        return {"experiments": [{"name": key, "summary": each.summary} for key, each in _EXPERIMENTS.items()]}
+    if name not in _EXPERIMENTS:
+        raise unknown_name("experiment", name, _EXPERIMENTS)
+    if size not in _SYNTHETIC_JUNCTIONS:
+        raise unknown_name("size", size, _SYNTHETIC_JUNCTIONS)
+    design, seed, paths = _EXPERIMENTS[name], whole_number("The seed", seed, 0), checked_outputs(out)
+    if source is not None and not design.takes_source:
+        raise InputError(f"{name} generates its own graphs, so it takes no SOURCE.")
+    with workers(scheduler, _STRATEGIES[name]) as cluster:
+        graph, label = _network(source, size, seed, loading) if design.takes_source else (None, None)
+        if design is BORN and graph is not None and graph.xy is None:
+            raise InputError(
+                f"born counts crossings, and {label} has no coordinates. Give them with --coords."
+            )
+        runs = design.runs(size == "full", seed, 0 if graph is None else graph.n)
+        ledger = None if resume is None else Ledger(resume, name, graph)
+        done = {i: rows for i, run in enumerate(runs) if ledger and (rows := ledger.find(run))}
+        missing = {i: run for i, run in enumerate(runs) if i not in done}
+        if done:
+            note(f"{len(done):,} of {len(runs):,} runs are already in {resume}.")
+        with step(f"Running {name}", total=len(missing)) as advance:
+            for number, rows in _finished(missing, graph, cluster):
+                done[number] = rows
+                if ledger:
+                    ledger.keep(runs[number], rows)
+                advance(1)
+    rows = [row for number in sorted(done) for row in done[number]]
+    report = {
+        "experiment": name,
+        "size": size,
+        "seed": seed,
+        "network": label,
+        "runs": len(runs),
+        "resumed": len(runs) - len(missing),
+        "tables": [table._asdict() for table in design.tables(rows)],
+        "measurements": rows,
+    }
+    title = f"The experiment of {name.title()}, on {label or 'synthetic graphs'}"
+    write_outputs(paths, report, rows, lambda: experiment_chart(title, design.panels(rows)))
+    return report
