@@ -13,6 +13,7 @@ _FIRST = Schedule(150, first_heat=0.7, last_heat=0.2, first_price=1.0, last_pric
 _COARSE = Schedule(25, first_heat=0.45, last_heat=0.1, first_price=1.0, last_price=3.0, toll=0.0)
 _FINEST = Schedule(30, first_heat=0.35, last_heat=0.05, first_price=1.0, last_price=8.0, toll=0.5)
 _COARSEST = 12  # vertices a cell
+_FEWEST = 150  # vertices in all, so that even two cells can be put together in many ways
 _HEAVIEST = 0.2  # of a cell, for a contracted vertex
 _GROUP_SIZES = (4, 13)
 _UNLIMITED = 2**62
@@ -59,7 +60,7 @@ def multilevel(task: Task, rng: np.random.Generator, *parents: np.ndarray) -> np
     for parent in reversed(parents):
         key = key * k + parent
     finer = []
-    while len(key) > _COARSEST * k:
+    while len(key) > max(_COARSEST * k, _FEWEST):
         label, count = match(level, key, int(task.bounds.cap * _HEAVIEST), rng)
         if count > 0.9 * len(key):
             break
