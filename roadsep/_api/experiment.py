@@ -61,7 +61,7 @@ def experiment(
     out: Outputs = None,
     **loading: Unpack[SourceOptions],
 ) -> dict[str, Any]:
-    """Repeat an experiment: "tables" sets the paper's figures beside ours, and "measurements" has the raw rows.
+    """Repeat an experiment: "tables" has the paper's figures beside ours, and "measurements" the rows.
 
     Without a name it lists the experiments. reijnders and born run on `source`, or else on a synthetic
     network. `resume` is a folder that keeps finished runs, and `scheduler` a Dask address or client.

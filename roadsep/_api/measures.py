@@ -1,4 +1,4 @@
-"""What the runs of the experiments do. Each measure calls the public verbs, and returns rows of JSON values."""
+"""What the runs of the experiments do. A measure calls the public verbs, and returns rows of JSON values."""
 
 import math
 import time

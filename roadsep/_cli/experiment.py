@@ -47,7 +47,7 @@ def experiment(
     out: Outputs = None,
 ) -> Reply:
     """Repeat a paper's experiment, and print its figures beside ours."""
-    running = {"size": size, "seed": seed, "resume": resume, "scheduler": scheduler}
+    running: dict[str, Any] = {"size": size, "seed": seed, "resume": resume, "scheduler": scheduler}
     report = roadsep.experiment(name, source, out=out, **(running | loading))
 
     def show_list() -> None:
@@ -77,5 +77,5 @@ def explain(
     n: Annotated[int | None, typer.Option("-n", help="Its junctions. Default: 200.")] = None,
 ) -> Reply:
     """Write a page that steps through a planar strategy on a small network."""
-    chosen = {"strategy": strategy, "root": root, "options": parse_settings(settings), "seed": seed}
-    return written(roadsep.explain(source, out=out, generate=generate, n=n, **(chosen | loading)))
+    chosen: dict[str, Any] = {"strategy": strategy, "root": root, "options": parse_settings(settings)}
+    return written(roadsep.explain(source, out=out, generate=generate, n=n, seed=seed, **(chosen | loading)))

@@ -25,7 +25,7 @@ def test_without_a_name_it_lists_the_experiments(cli):
 def test_achenbach_keeps_the_bound_and_prints_the_paper_beside_ours(cli, tmp_path):
     outs = [f"--out={tmp_path}/a.{suffix}" for suffix in ("json", "csv", "svg")]
     printed = cli("experiment", "achenbach", *outs).stdout
-    assert any(line.split()[1:] == "20 / 0 / 0 200 / 0 / 0".split() for line in printed.splitlines())
+    assert "triangular 20 / 0 / 0 200 / 0 / 0" in " ".join(printed.split())
     rows = json.loads((tmp_path / "a.json").read_text())["measurements"]
     assert all(row["size"] <= 4 * math.sqrt(row["n"]) for row in rows_where(rows, phases="first"))
     assert {row["phase"] for row in rows_where(rows, phases="third")} == {3}

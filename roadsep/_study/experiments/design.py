@@ -72,4 +72,5 @@ def exponent(points: Curve) -> float | None:
     positive = [point for point in points if point[1] > 0]
     if len({x for x, _ in positive}) < 2:
         return None
-    return round(float(np.polyfit(*np.log(positive).T, 1)[0]), 2) + 0.0  # never -0.0
+    x, y = np.log(positive).T
+    return round(float(np.polyfit(x, y, 1)[0]), 2) + 0.0  # never -0.0
