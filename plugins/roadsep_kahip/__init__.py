@@ -9,6 +9,7 @@ import roadsep
 from roadsep_kahip import _library
 
 _LARGEST_SUM = 2**30  # KaHIP adds weights in 32 bits
+_LEAST_IMBALANCE = 0.001  # at 0, KaHIP may never end on weighted graphs; roadsep evens out the rest
 _FEWEST_NATIVE = 32  # on fewer vertices, KaHIP's own separator is often one whole side
 
 
@@ -39,7 +40,9 @@ def _partition(graph: roadsep.Graph, k: int, request: roadsep.Request) -> np.nda
 
     if graph.m == 0:
         return np.arange(graph.n) % k
-    return isolated(_library.kaffpa, _problem(graph, request), k, min(request.imbalance, k - 1))
+    return isolated(
+        _library.kaffpa, _problem(graph, request), k, min(max(request.imbalance, _LEAST_IMBALANCE), k - 1)
+    )
 
 
 def _separate(graph: roadsep.Graph, request: roadsep.Request) -> np.ndarray:
