@@ -1,7 +1,11 @@
-"""The main job on every real file, through Neo4j: the counts of the data's README, and the judge's scores."""
+"""The main job on every real file, through Neo4j: the counts of the data's README, and the judge's scores.
+
+python benchmarks/acceptance.py [the beginnings of file names]
+"""
 
 import json
 import re
+import sys
 
 import numpy as np
 from common import SHARED, fresh_home, header, judge, measured_run, row, verdict
@@ -41,5 +45,5 @@ if __name__ == "__main__":
     header("file", "junctions", "edges", "components", "roads from side 0 to 1", "judge", "")
     with fresh_home() as home:
         for file, expected in listed_files():
-            if not file.name.startswith(("COL", "FLA", "piedmont.graphml")):  # these have no coordinates
+            if file.name.startswith(tuple(sys.argv[1:]) or ""):
                 check(file, expected, home / "ranks.txt", judge())

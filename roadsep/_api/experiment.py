@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 from roadsep._api.cluster import workers
 from roadsep._api.computation import algorithm_view, source_label, whole_number
+from roadsep._api.ledger import Ledger
 from roadsep._api.measures import perform
 from roadsep._api.outputs import Outputs, checked_outputs, write_outputs
 from roadsep._api.source import SourceOptions, load
@@ -17,7 +18,6 @@ from roadsep._progress import Reporter, note, reporting_to, step
 from roadsep._study.experiments.achenbach import ACHENBACH
 from roadsep._study.experiments.born import BORN
 from roadsep._study.experiments.design import Row, Run
-from roadsep._study.experiments.ledger import Ledger
 from roadsep._study.experiments.reijnders import REIJNDERS
 from roadsep._study.experiments.zhu import ZHU
 from roadsep._study.generators import generated

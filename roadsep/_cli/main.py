@@ -7,7 +7,7 @@ import typer
 
 import roadsep
 
-_GROUPS = ["compute", "database", "files", "planar", "partition", "route", "study", "draw", "experiment"]
+_GROUPS = ["compute", "partition", "planar", "route", "database", "files", "study", "draw", "experiment"]
 
 app = typer.Typer(
     help="Small balanced separators, contraction orders and partitions of road networks, stored in Neo4j.",
@@ -17,11 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for group in _GROUPS:
-    try:
-        app.add_typer(import_module(f"roadsep._cli.{group}").app)
-    except ModuleNotFoundError as error:
-        if error.name != f"roadsep._cli.{group}":
-            raise
+    app.add_typer(import_module(f"roadsep._cli.{group}").app)
 
 
 def _print_version(wanted: bool) -> None:
