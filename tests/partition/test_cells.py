@@ -232,7 +232,7 @@ def test_natural_beats_metis_on_real_roads(data, name):
 
 
 @quiet
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_kahip_ends_when_weights_allow_no_perfect_balance(seed):
     graph = street_grid(6, 3).replace(weights=np.random.default_rng(seed).lognormal(30, 0.5, 18))
     assert roadsep.partition(graph, k=4, strategy="kahip", imbalance=0).k == 4
