@@ -4,7 +4,8 @@
 // A user's own Network nodes have no such format and state, and are left alone.
 MATCH (n:Network)
 WHERE n.format >= 1 AND n.name IS :: STRING NOT NULL
-  AND (n.format > 1 AND n.state IS NOT NULL OR n.state IN ['complete', 'importing', 'renaming', 'dropping'])
+  AND (n.format > 1 AND n.state IS NOT NULL
+       OR n.state IN ['complete', 'importing', 'indexing', 'renaming', 'dropping'])
 RETURN elementId(n), properties(n), [(n)-[:HAS_RESULT]->(r:Result) | [elementId(r), properties(r)]],
        EXISTS { (c:RoadsepJournal {network: n.name}) }
 

@@ -26,6 +26,15 @@ MATCH (j) WHERE id(j) = handle
 WITH j WHERE @member@
 DETACH DELETE j
 
+// any_node:
+MATCH (n)
+RETURN 1 LIMIT 1
+
+// others_index:
+SHOW INDEXES YIELD name, type
+WHERE type <> 'LOOKUP' AND NOT name STARTS WITH 'roadsep_'
+RETURN name
+
 // strangers:
 MATCH (j:Junction {network: $network})
 RETURN 1 LIMIT 1

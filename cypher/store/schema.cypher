@@ -6,6 +6,11 @@ SHOW INDEXES YIELD labelsOrTypes, properties, type, owningConstraint
 WHERE size(properties) = 1
 RETURN labelsOrTypes[0], properties[0], CASE WHEN owningConstraint IS NULL THEN type ELSE 'UNIQUE' END
 
+// unready_indexes:
+SHOW INDEXES YIELD name, state, populationPercent
+WHERE name STARTS WITH 'roadsep_' AND state <> 'ONLINE'
+RETURN name, state, populationPercent
+
 // lock_constraint:
 CREATE CONSTRAINT roadsep_lock IF NOT EXISTS FOR (l:RoadsepLock) REQUIRE l.name IS UNIQUE
 

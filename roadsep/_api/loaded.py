@@ -8,12 +8,12 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from roadsep import _progress
+from roadsep import _machine, _progress
 from roadsep._errors import InputError, StoreError
 from roadsep._graph import Graph
 from roadsep._network import Coded, Column, Network
 from roadsep._record import EdgeValues, Record
-from roadsep._store import audit, catalog, columns, machine, pull, recovery, writeback
+from roadsep._store import audit, catalog, columns, pull, recovery, writeback
 from roadsep._store.connection import Connection, ConnectionLostError
 from roadsep._store.locks import Writer
 
@@ -151,7 +151,7 @@ class Stored(Loaded):
             lambda _, network: writeback.refuse_clashes(self._connection, network, result_name, suffixes)
         )
         if server := self._connection.local:
-            machine.require_disk(server.folder, self.graph.n * _RESULT_BYTES, f"The result {result_name}")
+            _machine.require_disk(server.folder, self.graph.n * _RESULT_BYTES, f"The result {result_name}")
 
     def save(self, record: Record) -> None:
         catalog.checked_result_name(record.name)

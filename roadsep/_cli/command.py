@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, get_args
@@ -82,10 +81,10 @@ def command(
     def register(function: Callable[..., Reply]) -> Any:
         @functools.wraps(function)
         def invoke(*, json: bool, debug: bool, **given: Any) -> None:
-            from roadsep._cli import terminal
+            from roadsep._cli import interrupt, terminal
 
             try:
-                with terminal.reporting():
+                with interrupt.promptly(), terminal.reporting():
                     reply = _call(function, given)
                 if json:
                     terminal.print_json(reply.value)
@@ -94,8 +93,7 @@ def command(
             except (typer.Exit, typer.Abort, BrokenPipeError):
                 raise
             except KeyboardInterrupt:
-                terminal.print_error("Interrupted.")
-                os._exit(130)  # a normal exit would wait for the kernels that threads are still in
+                interrupt.leave()
             except Exception as error:
                 if debug:
                     raise

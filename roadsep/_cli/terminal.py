@@ -94,6 +94,11 @@ def print_error(message: str) -> None:
     _console(stderr=True).print(Text("Error: ", "bold red") + plain(message), soft_wrap=True)
 
 
+def print_interrupted() -> None:
+    _console(stderr=True).show_cursor()  # a bar that is still up has hidden it
+    print_error("Interrupted.")
+
+
 class _Bars(_progress.Reporter):
     """Bars on a terminal, drawn only while a step runs; a line for each step elsewhere."""
 

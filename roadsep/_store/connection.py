@@ -54,7 +54,8 @@ class Connection:
         self.driver, self.database, self.uri, self.local = driver, database, uri, local
         self.place = "the local Neo4j" if local else f"Neo4j at {uri}" if uri else "Neo4j"
         self.indexes: set[tuple[str, ...]] = set()
-        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()  # in a cluster, read your own writes
+        # To read your own writes in a cluster. The local store can be swapped for one with other numbers.
+        self._bookmarks = None if local else neo4j.GraphDatabase.bookmark_manager()
 
     @classmethod
     def to_local(cls) -> Connection:
@@ -106,6 +107,7 @@ class Connection:
             return
         from roadsep._store.server import USER
 
+        self.indexes.clear()
         for remaining in reversed(range(30)):
             self.local.start()
             self.driver.close()

@@ -8,16 +8,23 @@ from typing import Any
 
 import numpy as np
 
+from roadsep import _machine
 from roadsep._errors import InputError, StoreError
 from roadsep._network import LONLAT, Coded, Column, Network
-from roadsep._store import catalog, columns, machine, recovery
+from roadsep._store import catalog, columns, indexes, offline, recovery
 from roadsep._store.connection import in_batches
-from roadsep._store.locks import JUNCTION_SCHEMA, Writer, ensure_schema
+from roadsep._store.locks import Writer
 from roadsep._store.statements import is_identifier, statement
 from roadsep._store.writeback import create_in_batches
 
 # Bytes on disk, indexes included. The transaction log takes as much again, but is pruned at about 2 GiB.
-_JUNCTION_BYTES, _ROAD_BYTES, _VALUE_BYTES, _LOG_LIMIT = 350, 90, 30, 2 * machine.GIB
+_JUNCTION_BYTES, _ROAD_BYTES, _VALUE_BYTES, _LOG_LIMIT = 350, 90, 30, 2 * _machine.GIB
+
+
+def _new_network(name: str, facts: Mapping[str, Any]) -> dict[str, Any]:
+    moment = catalog.now()
+    own = {"name": name, "format": catalog.FORMAT, "state": "importing", "uid": str(uuid.uuid4())}
+    return {**facts, **own, "created_at": moment, "used_at": moment}
 
 
 def establish(writer: Writer, facts: Mapping[str, Any], fill: Callable[[str], None]) -> None:
@@ -25,10 +32,7 @@ def establish(writer: Writer, facts: Mapping[str, Any], fill: Callable[[str], No
     connection = writer.connection
     old = catalog.read_all(connection).get(writer.name)
     name = writer.name + catalog.STAGED if old else writer.name
-    moment = catalog.now()
-    own = {"name": name, "format": catalog.FORMAT, "state": "importing", "uid": str(uuid.uuid4())}
-    properties = {**facts, **own, "created_at": moment, "used_at": moment}
-    writer.write(statement("catalog.create_network"), properties=properties)
+    writer.write(statement("catalog.create_network"), properties=_new_network(name, facts))
     try:
         fill(name)
     except Exception:  # Ctrl-C leaves the tidying to the next command
@@ -45,10 +49,21 @@ def establish(writer: Writer, facts: Mapping[str, Any], fill: Callable[[str], No
 
 
 def store(writer: Writer, network: Network, *, source: str | None, fingerprint: str | None) -> None:
+    """The `writer` is of no use afterwards, since the server may have been restarted."""
     connection = writer.connection
     if connection.local:
-        machine.require_disk(connection.local.folder, disk_estimate(network), f"Importing {writer.name}")
-    ensure_schema(connection, JUNCTION_SCHEMA)
+        _machine.require_disk(connection.local.folder, disk_estimate(network), f"Importing {writer.name}")
+    facts = {
+        "crs": network.crs,
+        "coordinates": network.xy is not None,
+        "synthetic": network.synthetic,
+        "notes": json.dumps({note: int(count) for note, count in network.notes.items()}),
+        "source": source and source.encode(errors="replace").decode(),
+        "fingerprint": fingerprint,
+    }
+    if offline.store(connection, network, _new_network(writer.name, facts)):
+        return
+    indexes.ensure(connection, indexes.FOR_JUNCTIONS)
     old = catalog.read_all(connection).get(writer.name)
     if (old is None or old.is_attached) and connection.read(
         statement("import.strangers"), network=writer.name
@@ -61,14 +76,6 @@ def store(writer: Writer, network: Network, *, source: str | None, fingerprint: 
     def fill(name: str) -> None:
         _create_roads(writer, network, _create_junctions(writer, network, name))
 
-    facts = {
-        "crs": network.crs,
-        "coordinates": network.xy is not None,
-        "synthetic": network.synthetic,
-        "notes": json.dumps({note: int(count) for note, count in network.notes.items()}),
-        "source": source and source.encode(errors="replace").decode(),
-        "fingerprint": fingerprint,
-    }
     establish(writer, facts, fill)
 
 

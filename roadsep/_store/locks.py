@@ -9,41 +9,17 @@ lane before it begins.
 """
 
 import threading
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import neo4j
 
 from roadsep import _progress
 from roadsep._errors import StoreError
+from roadsep._store import indexes
 from roadsep._store.connection import LANES, Connection, ConnectionLostError, Rows
 from roadsep._store.statements import statement
-
-_LOCK_SCHEMA = {("RoadsepLock", "name", "UNIQUE"): "lock_constraint"}
-JUNCTION_SCHEMA = {
-    ("Junction", "network", "RANGE"): "network_index",
-    ("Junction", "id", "RANGE"): "id_index",
-    ("Junction", "location", "POINT"): "location_index",
-}
-
-
-def ensure_schema(connection: Connection, wanted: dict[tuple[str, str, str], str]) -> None:
-    """Look before creating: even IF NOT EXISTS waits for every transaction that uses the label."""
-    for remaining in reversed(range(10)):
-        if wanted.keys() <= connection.indexes:
-            return
-        connection.indexes.update(map(tuple, connection.read(statement("schema.indexes"))))
-        try:
-            for index in sorted(wanted.keys() - connection.indexes):
-                with connection.translating(), connection.session() as session:
-                    session.run(statement(f"schema.{wanted[index]}")).consume()
-                connection.indexes.add(index)
-        except StoreError as error:  # most likely another command is creating the same
-            if not remaining or isinstance(error, ConnectionLostError):
-                raise
-            time.sleep(0.5)
 
 
 class Writer:
@@ -77,7 +53,20 @@ class Writer:
 
 @contextmanager
 def locked(connection: Connection, name: str) -> Iterator[Writer]:
-    ensure_schema(connection, _LOCK_SCHEMA)
+    with ExitStack() as stack:
+        try:
+            writer = stack.enter_context(_claimed(connection, name))
+        except StoreError:  # the holder may have restarted the server, as an offline import does
+            if connection.local is None:
+                raise
+            connection.reconnect()
+            writer = stack.enter_context(_claimed(connection, name))
+        yield writer
+
+
+@contextmanager
+def _claimed(connection: Connection, name: str) -> Iterator[Writer]:
+    indexes.ensure(connection, indexes.FOR_LOCKS)
     notice = threading.Timer(3, _progress.note, [f"Waiting for another command that is using {name}..."])
     notice.daemon = True
     session, writer = connection.session(), None

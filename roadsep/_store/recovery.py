@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 from roadsep import _progress
 from roadsep._errors import StoreError
-from roadsep._store import catalog
+from roadsep._store import catalog, indexes
 from roadsep._store.catalog import COMPLETE, STAGED, StoredNetwork
 from roadsep._store.connection import LANES, Connection
 from roadsep._store.locks import Writer, busy_networks, locked
@@ -56,6 +56,9 @@ def finish(writer: Writer) -> None:
     for network in filter(None, (current, staged)):
         if network.state in ("importing", "dropping"):
             _delete(writer, network)
+        elif network.state == "indexing":
+            indexes.build(writer.connection)
+            writer.write(statement("catalog.update"), changes=[network.changed(state=COMPLETE)])
         elif network.state == "renaming":
             _promote(writer, network)
         elif network.is_unfinished:

@@ -1,0 +1,104 @@
+"""The offline importer, on a server of its own: it needs an empty store, and restarts the server."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from store import kit
+
+import roadsep
+from roadsep._store import offline, staging
+from roadsep._store.server import LocalServer
+
+TEXTS = ['say "hi", twice', "", " padded ", 'back\\"slash\\', "two\r\nlines", "007", "Łódź 🚗", "a;b"]
+
+
+class Crash(BaseException):
+    pass
+
+
+def awkward():
+    ladder = kit.ladder()
+    roads = {
+        "name:en": roadsep.Coded(np.arange(13) % 9 - 1, TEXTS),
+        "grade": np.array([np.nan, np.inf, -np.inf, 1e-300, 0.1 + 0.2, 1e22, *range(7)]),
+        "way": np.arange(13) - 2**62,
+        "toll": roadsep.Coded(np.arange(13) % 3 - 1, [True, False]),
+    }
+    return replace(
+        ladder,
+        ids=np.array([*TEXTS[2:], "w", "x", "y", "z"], object),
+        xy=ladder.xy / 3 - 1e-7,
+        road_columns=ladder.road_columns | roads,
+    )
+
+
+@pytest.fixture(scope="module")
+def own_server(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ROADSEP_HOME", str(tmp_path_factory.mktemp("offline")))
+        patch.setenv("ROADSEP_OFFLINE_IMPORT", "always")
+        server = LocalServer()
+        try:
+            yield server
+        finally:
+            if process := server.process():
+                process.kill()
+
+
+@pytest.fixture
+def server(own_server):
+    roadsep.cypher("MATCH (n) DETACH DELETE n")
+    return own_server
+
+
+def test_it_stores_what_the_online_import_does_despite_a_crash_in_the_swap(server, monkeypatch):
+    def crash_half_way(folder, built, commit=staging.commit_swap):
+        commit(folder, built)
+        (folder / "data/databases/neo4j/neostore").unlink()
+        raise Crash
+
+    with monkeypatch.context() as patch:
+        patch.setenv("ROADSEP_OFFLINE_IMPORT", "never")
+        roadsep.import_network(awkward(), name="odd")
+    online = kit.snapshot("odd")
+    roadsep.drop("odd")
+    monkeypatch.setattr(staging, "commit_swap", crash_half_way)
+    with pytest.raises(Crash):
+        roadsep.import_network(awkward(), name="odd")
+    assert kit.snapshot("odd") == online
+
+
+def test_a_run_goes_on_through_the_restart(server):
+    before = server.process()
+    with roadsep.connect() as db:
+        result = roadsep.separate("demo", strategy="level", db=db)
+        box = [*np.quantile(roadsep.read("demo").xy, [0, 0.5], axis=0).ravel()]
+        assert 0 < len(kit.ids("demo", bbox=box, db=db)) < len(result.side)
+    assert server.process() != before
+    assert kit.column("MATCH (j:Junction {level_top_side: 2}) RETURN count(j)") == [result.metrics["size"]]
+    assert not (server.folder / "staging").exists()
+
+
+def test_what_a_client_writes_meanwhile_is_kept(server, monkeypatch):
+    def write_then_stop(self, stop=LocalServer.stop_locked):
+        with db.driver.session() as session:
+            session.run("CREATE (:Mine)").consume()
+        return stop(self)
+
+    monkeypatch.setattr(LocalServer, "stop_locked", write_then_stop)
+    with roadsep.connect() as db, pytest.raises(roadsep.StoreError, match="Another client wrote"):
+        roadsep.import_network(kit.ladder(), name="ladder")
+    assert kit.column("MATCH (n) RETURN labels(n)") == [["Mine"]]
+
+
+@pytest.mark.parametrize("obstacle", ["node", "index", "list", "mixed"])
+def test_the_online_import_takes_over(server, obstacle, monkeypatch):
+    monkeypatch.setattr(offline, "_run_importer", None)
+    values = {"list": [["a"], ["b"]], "mixed": [1, "b"]}.get(obstacle, ["a", "b"])
+    network = replace(kit.ladder(), road_columns={"tag": roadsep.Coded(np.arange(13) % 2, values)})
+    own = {"node": "CREATE (:Mine)", "index": "CREATE INDEX mine FOR (m:Mine) ON m.key"}
+    roadsep.cypher(own.get(obstacle, "RETURN 1"))
+    roadsep.import_network(network, name="ladder")
+    assert kit.column("MATCH ()-[r:ROAD]->() RETURN count(r.tag)") == [13]
+    roadsep.cypher("DROP INDEX mine IF EXISTS")
