@@ -11,7 +11,7 @@ from typing import Any, TypeVar, Unpack
 
 import numpy as np
 
-from roadsep import _formats
+from roadsep import _formats, _machine
 from roadsep._api.source import Loaded, SourceOptions, checked_result_name, load
 from roadsep._dissect.splitter import Splitter
 from roadsep._errors import InputError
@@ -27,6 +27,7 @@ from roadsep._strategy import Strategy
 from roadsep._threads import usable_cores
 
 Kind = TypeVar("Kind", bound=Result)
+_WORKING_BYTES = 100  # a junction, beyond the graph itself
 
 
 class ComputeOptions(SourceOptions, total=False):
@@ -191,5 +192,6 @@ def computation(
             loaded.check_name(name, kind.kind)
         graph = algorithm_view(loaded)
         check_needs(splitter.strategy, graph)
+        _machine.require_memory(graph.n * _WORKING_BYTES, f"Computing on {graph.n:,} junctions")
         now = time.perf_counter()
         yield Computation(loaded, graph, splitter, threads, now - start, now)

@@ -21,6 +21,7 @@ from roadsep.toolkit import Reduction, complete_sides, components, reduce_graph
 _FEWEST_LEAVES = 16  # so that even a village gets a few levels of separators
 _TASKS = 64  # about this many subtrees are shared out
 _SMALLEST_SHARED = 2000
+_TOP_SHARE = 0.4  # larger parts are split here and not on a cluster, since few can run at once
 
 
 class Dissected(NamedTuple):
@@ -146,12 +147,12 @@ def _recurse(
         return part.graph.n * np.log2(2 + part.graph.n / max(job.leaf_size, 1))
 
     def submit(part: Part) -> None:
-        if part.graph.n > share_above:
-            # Near the top there are fewer parts than threads, so the strategy may use the spare ones.
-            spare = max(1, round(threads * part.graph.n / total))
-            running[pool.submit(dissect_part, job, part, 0, spare)] = effort(part)
-        else:
-            running[(cluster or pool).submit(dissect_part, job, part, share_above)] = effort(part)
+        # Near the top there are fewer parts than threads, so the strategy may use the spare ones.
+        spare = max(1, round(threads * part.graph.n / total))
+        is_top = part.graph.n > max(_TOP_SHARE * total, share_above)
+        executor, width = (pool, spare) if is_top or cluster is None else (cluster, 1)
+        kept_below = 0 if part.graph.n > share_above else share_above
+        running[executor.submit(dissect_part, job, part, kept_below, width)] = effort(part)
 
     try:
         with step("Dissecting", sum(map(effort, roots))) as advance:

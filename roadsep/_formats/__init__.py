@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from roadsep import _progress
-from roadsep._formats import catalog, problems, unpack
+from roadsep import _machine, _progress
+from roadsep._formats import catalog, limits, problems, unpack
 from roadsep._formats.atomic import replacing
 from roadsep._formats.options import Options, ReadOptions, checked
 
@@ -71,6 +71,9 @@ def _is_packed_file(path: Path) -> bool:
 def _read_found(path: Path, options: Options) -> Network:
     format, main = catalog.reader_for(path, options)
     assert format.read
+    if main.is_file():
+        needed = limits.least_memory(format.name, main.stat().st_size, unpack.packing(main) is not None)
+        _machine.require_memory(needed, f"Reading {main.name}")
     return format.read(main, options)
 
 

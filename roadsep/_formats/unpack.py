@@ -10,16 +10,18 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+from roadsep import _progress
 from roadsep._errors import InputError
 from roadsep._formats import limits
 from roadsep._formats.problems import bad
 
 HEAD_BYTES = 1 << 16
 _CHUNK_BYTES = 1 << 20
+_SLOW_BYTES = 1 << 24
 _MAGIC = {"gz": rb"\x1f\x8b\x08", "bz2": rb"BZh[1-9]", "xz": rb"\xfd7zXZ\0", "zip": rb"PK\x03\x04|PK\x05\x06"}
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, UnicodeDecodeError)
 
@@ -79,35 +81,38 @@ def digest(path: Path) -> bytes:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[IO[bytes]]:
+def _opened(path: Path, raw: IO[bytes]) -> Iterator[IO[bytes]]:
     kind = packing(path)
     with _explained(path):
-        if kind == "zip":
-            with zipfile.ZipFile(path) as archive:
+        if kind is None:
+            yield raw
+        elif kind == "zip":
+            with zipfile.ZipFile(raw) as archive:
                 if len(members := _members(archive)) != 1:
                     raise bad(path, None, f"this archive holds {len(members)} files, where one is expected.")
                 with archive.open(members[0]) as file:
                     yield file
         else:
-            openers: dict[str | None, Callable[..., Any]] = {
-                "gz": gzip.open,
-                "bz2": bz2.open,
-                "xz": lzma.open,
-            }
-            with openers.get(kind, open)(path, "rb") as file:
+            openers: dict[str, Callable[..., Any]] = {"gz": gzip.open, "bz2": bz2.open, "xz": lzma.open}
+            with openers[kind](raw, "rb") as file:
                 yield file
 
 
 def first_bytes(path: Path) -> bytes:
-    with _opened(path) as file:
+    with _explained(path), path.open("rb") as raw, _opened(path, raw) as file:
         return file.read(HEAD_BYTES)
 
 
 def chunks(path: Path) -> Iterator[bytes]:
-    with _opened(path) as file:
-        packed, total = path.stat().st_size, 0
+    with _explained(path), path.open("rb") as raw, _opened(path, raw) as file, ExitStack() as stack:
+        packed, total, done = path.stat().st_size, 0, 0
+        is_slow = file is not raw and packed > _SLOW_BYTES
+        advance = stack.enter_context(_progress.step(f"Unpacking {path.name}", packed)) if is_slow else None
         while chunk := file.read(_CHUNK_BYTES):
             total += len(chunk)
+            if advance:
+                advance(raw.tell() - done)
+                done = raw.tell()
             limits.check_unpacked(path, packed, total)
             yield chunk
 

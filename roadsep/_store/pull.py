@@ -10,7 +10,7 @@ from typing import Any
 import neo4j
 import numpy as np
 
-from roadsep import _progress
+from roadsep import _machine, _progress
 from roadsep._errors import InputError
 from roadsep._graph import Graph
 from roadsep._network import Column, Network
@@ -20,6 +20,7 @@ from roadsep._store.connection import BATCH, Connection, StatementError, in_batc
 from roadsep._store.selection import Selection, coordinate_clauses, junction_query, users_condition
 from roadsep._store.statements import identifier, property_of
 
+_JUNCTION_BYTES = 150  # at the peak of a pull, its roads included
 _SCHEMA_KEYS = {"network", "index", "id", "location"}
 _IS_ONEWAY = "coalesce(r.oneway IN [true, 1, 'true', 'True', 'yes', '1'], false)"
 
@@ -97,6 +98,7 @@ def pull(connection: Connection, network: StoredNetwork, selection: Selection) -
     """The chosen junctions by `index` and then by id, with the roads between them."""
     facts = network.properties
     nodes = handles(connection, network, selection)
+    _machine.require_memory(len(nodes) * _JUNCTION_BYTES, f"Pulling {len(nodes):,} junctions")
     if network.is_attached:
         keys = ["null", f"j.{identifier(facts['id_property'])}" if "id_property" in facts else "id(j)"]
     else:

@@ -7,6 +7,7 @@ import pytest
 from store import kit
 
 import roadsep
+from roadsep import _machine
 from roadsep._api.source import load
 from roadsep._store import connection, importing
 
@@ -160,6 +161,30 @@ def test_too_little_disk_is_reported_first(name, monkeypatch):
     with pytest.raises(roadsep.StoreError, match="GiB of disk"):
         roadsep.import_network(kit.ladder(), name=name)
     assert kit.snapshot(name) == []
+
+
+def test_too_little_memory_is_reported_before_each_step(name, tmp_path, monkeypatch):
+    network, file = kit.chain(20_000), tmp_path / "chain.gr"
+    roadsep.export(network, out=file)
+    roadsep.import_network(network, name=name)
+    monkeypatch.setenv("ROADSEP_FREE_MEMORY", "1m")
+    steps = {
+        "Reading chain.gr": file,
+        "Pulling 20,000 junctions": name,
+        "Computing on 20,000 junctions": network,
+    }
+    for step, source in steps.items():
+        with pytest.raises(
+            roadsep.RoadsepError, match=rf"{step} needs about \d MiB of memory.*1 MiB is free"
+        ):
+            roadsep.run(source)
+    assert roadsep.results(name) == []
+
+
+def test_the_free_memory_is_asked_of_the_system():
+    _machine.require_memory(2**27, "A town")
+    with pytest.raises(roadsep.RoadsepError, match=r"A planet needs about 1,048,576\.0 GiB"):
+        _machine.require_memory(2**50, "A planet")
 
 
 def test_a_users_nodes_with_roadseps_labels_are_left_alone(name):
