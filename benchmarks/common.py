@@ -49,6 +49,12 @@ def seconds(work: Callable[[], Any], repeats: int = 3) -> float:
     return min(times)
 
 
+def in_turn(*works: Callable[[], Any], rounds: int = 3) -> list[float]:
+    """The least wall time of each. They alternate, so that warming up and a busy host favour none."""
+    times = [[seconds(work, repeats=1) for work in works] for _ in range(rounds)]
+    return list(map(min, zip(*times, strict=True)))
+
+
 def metis_order(graph: roadsep.Graph) -> Any:
     """The ranks of `pymetis.nested_dissection`."""
     import pymetis

@@ -6,10 +6,10 @@ METIS runs here. The others' quality figures are published ones, which hold on a
 """
 
 import sys
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
-from common import FILES, header, judge, load, measured_run, metis_order, row, seconds, verdict
+from common import FILES, header, in_turn, judge, load, measured_run, metis_order, row, seconds, verdict
 from scipy import sparse
 
 import roadsep
@@ -101,7 +101,7 @@ def separators():
 
 
 def threads():
-    one, two = (fastest(roadsep.run, graph_of("FLA"), threads=count).seconds["compute"] for count in (1, 2))
+    one, two = in_turn(*(partial(roadsep.run, graph_of("FLA"), threads=n) for n in (1, 2)), rounds=5)
     header("FLA", "one thread, s", "two threads, s", "speed-up", "target", "")
     row("run", one, two, one / two, "≥ 1.6", verdict(one / two >= 1.6))
 

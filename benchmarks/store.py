@@ -4,9 +4,10 @@ The plain ways use the same driver, and a label of their own with the same three
 """
 
 from functools import partial
+from itertools import count
 
 import numpy as np
-from common import FILES, fresh_home, header, row, seconds, verdict
+from common import FILES, fresh_home, header, in_turn, row, seconds, verdict
 
 import roadsep
 from roadsep._api.source import load
@@ -38,7 +39,7 @@ def unwind(db, query, **columns):
         db.driver.execute_query(query, rows=rows[first : first + 10_000], database_=db.database)
 
 
-def plain_import(db, network, id_offset=0):
+def plain_import(db, network, id_offset):
     ids = network.ids + id_offset
     unwind(db, JUNCTIONS, index=np.arange(len(ids)), id=ids, x=network.xy[:, 0], y=network.xy[:, 1])
     ends = {"tail": ids[network.tails], "head": ids[network.heads]}
@@ -93,17 +94,16 @@ def measure(db):
     network = roadsep.read(FILES["NY"])
     for index in INDEXES:
         roadsep.cypher(f"CREATE {index}", db=db)
-    with load(network, bbox=central_box(network.xy, 0.3)) as part:  # warms Java's compiler for both ways
-        roadsep.import_network(part.network(), name="warm", db=db)
-        plain_import(db, part.network(), id_offset=len(network.ids) + 1)
     header("NY", "roadsep, s", "compared with, s", "ratio", "target", "")
-    ours = seconds(partial(roadsep.import_network, network, name="NY", db=db), repeats=1)
-    compare(
-        "import, against UNWIND over maps", ours, seconds(partial(plain_import, db, network), repeats=1), 2
+    names, offsets = iter(["NY", "second", "third"]), count(0, len(network.ids) + 1)
+    ours, plain = in_turn(
+        lambda: roadsep.import_network(network, name=next(names), db=db),
+        lambda: plain_import(db, network, next(offsets)),
     )
+    compare("import, against UNWIND over maps", ours, plain, 2)
     with load("NY", db=db) as loaded:
-        ours = seconds(partial(write, loaded))
-    compare("write-back, against UNWIND over maps", ours, seconds(partial(plain_write, db, network.ids)), 2)
+        ours, plain = in_turn(partial(write, loaded), partial(plain_write, db, network.ids), rounds=5)
+    compare("write-back, against UNWIND over maps", ours, plain, 2)
     whole = seconds(partial(pull, db), repeats=5)
     roads = seconds(partial(plain_pull, db, PULL_ROADS), repeats=2)
     junctions = seconds(partial(plain_pull, db, PULL_JUNCTIONS), repeats=1)

@@ -7,9 +7,10 @@ import numpy as np
 
 import roadsep
 from roadsep.toolkit import kernel
-from roadsep_flow._cutter import COST, LARGER, PREFIX, SIZE, Problem, find_cuts
+from roadsep_flow._cutter import COST, LARGER, PREFIX, SIZE, Problem
 from roadsep_flow._directions import directions
 from roadsep_flow._effort import Team
+from roadsep_flow._race import find_cuts
 
 
 class Cut(NamedTuple):
@@ -31,17 +32,19 @@ def cuts_by_cost(
     team: Team,
     rng: np.random.Generator,
     slack: float = 1.0,
+    threads: int = 1,
 ) -> Iterator[Cut]:
     """With a border, a cut costs the search arcs that it leads to; without, its size. A clique has none."""
     outside = border or roadsep.Border(np.zeros(graph.n + 1, np.int32), np.empty(0, np.int32), 0)
     keys = directions(graph, team.compass, team.landmarks, rng)
-    cap = balance * float(graph.weights.sum()) + 1e-6
+    total = int(graph.weights.sum())
+    cap = balance * total + 1e-6
     arrays = (graph.indptr, graph.indices, graph.weights)
-    problem = Problem(*arrays, *outside, keys, cap, border is not None, team.start_share)
-    rows, owner, terminals = find_cuts(problem, slack)
+    problem = Problem(*arrays, *outside, keys, total, cap, border is not None, team.start_share)
+    rows, owner, terminals = find_cuts(problem, slack, threads)
     for i in np.lexsort((rows[:, LARGER], rows[:, COST])):
         row = rows[i]
-        yield Cut(int(row[SIZE]), row[COST], row[LARGER], terminals[owner[i], : int(row[PREFIX])])
+        yield Cut(int(row[SIZE]), row[COST], row[LARGER], terminals[owner[i]][: int(row[PREFIX])])
 
 
 def most_even_sides(graph: roadsep.Graph, cut: Cut | None, balance: float) -> np.ndarray:

@@ -33,8 +33,8 @@ _BULK_STEP, _BULK_REACH, _BULK_WHILE = 0.03, 0.25, 0.4
 class Problem(NamedTuple):
     """`keys` has a row a cutter: its sides start as the `start_share` lowest and highest.
 
-    With `dissecting`, a cut costs what it leaves to do. Otherwise it costs its size. Sides over `cap`
-    are not balanced.
+    With `dissecting`, a cut costs what it leaves to do. Otherwise it costs its size. Of the `total`
+    weight, sides over `cap` are not balanced.
     """
 
     indptr: np.ndarray
@@ -44,6 +44,7 @@ class Problem(NamedTuple):
     border_indices: np.ndarray
     border_size: int
     keys: np.ndarray
+    total: int
     cap: float
     dissecting: bool
     start_share: float
@@ -149,8 +150,12 @@ def _pierce_in_bulk(problem: Problem, cutter: Cutter, s: int, until: int) -> boo
 
 
 @kernel
-def _new_cutter(problem: Problem, key: np.ndarray, border_degree: np.ndarray, scratch: np.ndarray) -> Cutter:
+def new_cutter(problem: Problem, key: np.ndarray, scratch: np.ndarray) -> Cutter:
+    """Cutters that never run at once can share the three rows of `scratch`."""
     n = len(key)
+    border_degree = np.zeros(problem.border_size, np.int32)
+    for b in problem.border_indices:
+        border_degree[b] += 1
     flow = Flow(
         problem.indptr,
         problem.indices,
@@ -178,10 +183,10 @@ def _new_cutter(problem: Problem, key: np.ndarray, border_degree: np.ndarray, sc
 
 
 @subkernel
-def _record(problem: Problem, cutter: Cutter, s: int, total: int) -> float:
+def _record(problem: Problem, cutter: Cutter, s: int) -> float:
     """Keep the cut at the front of s if it is the best of its size, and return its cost."""
     tally, cuts, size = cutter.flow.tally, cutter.cuts, cutter.progress[FLOW]
-    near = tally[s, REACHED_WEIGHT]
+    near, total = tally[s, REACHED_WEIGHT], problem.total
     far = total - near
     for i in range(size):
         far -= problem.weights[cutter.front[s, i]]
@@ -227,80 +232,23 @@ def _choose_piercing(cutter: Cutter, s: int) -> tuple[int, bool]:
     return best, best_opens
 
 
-@subkernel
-def _advance(problem: Problem, cutter: Cutter, limit: int, total: int) -> float:
+@kernel
+def advance(problem: Problem, cutter: Cutter, limit: int) -> float:
     """Grow the lighter side until the flow exceeds `limit`. Return the least cost met."""
     flow, tally, n = cutter.flow, cutter.flow.tally, len(cutter.key)
     least = np.inf
-    while cutter.progress[FLOW] <= limit:
+    while cutter.progress[FLOW] <= limit and not cutter.progress[ENDED]:
         s = int(tally[1, REACHED_WEIGHT] < tally[0, REACHED_WEIGHT])
         _settle(problem, cutter, s)
-        least = min(least, _record(problem, cutter, s, total))
+        least = min(least, _record(problem, cutter, s))
         place, opens = _choose_piercing(cutter, s)
-        if place < 0 or 2 * tally[s, REACHED_WEIGHT] + cutter.progress[FLOW] >= total:
+        if place < 0 or 2 * tally[s, REACHED_WEIGHT] + cutter.progress[FLOW] >= problem.total:
             _settle(problem, cutter, 1 - s)
             cutter.progress[ENDED] = 1
-            return min(least, _record(problem, cutter, 1 - s, total))
+            return min(least, _record(problem, cutter, 1 - s))
         early = tally[s, SETTLED] < _BULK_WHILE * n and tally[s, BULK] < _BULK_REACH * n
         if opens and early and _pierce_in_bulk(problem, cutter, s, tally[s, BULK] + 1 + int(_BULK_STEP * n)):
             continue
         cutter.progress[FLOW] += pierce(flow, s, cutter.front[s, place : place + 1])
         _extend_front(problem, cutter, s)
     return least
-
-
-@subkernel
-def _least_cost(problem: Problem, size: int, total: int) -> float:
-    """The cost of a cut of this size that halves everything."""
-    if not problem.dissecting:
-        return float(size)
-    half = future_cost(total / 2, (len(problem.weights) - size) / 2, problem.border_size / 2 + size)
-    return separator_cost(float(size), float(total), float(problem.border_size)) + 2 * half
-
-
-@kernel
-def _run_cutters(problem: Problem, slack: float) -> list[Cutter]:
-    """Always advance the cutter with the smallest cut, until none can come within `slack` of the best."""
-    total = 0
-    for weight in problem.weights:
-        total += weight
-    border_degree = np.zeros(problem.border_size, np.int32)
-    for b in problem.border_indices:
-        border_degree[b] += 1
-    scratch = np.empty((3, len(problem.weights)), np.int32)
-    cutters = [
-        _new_cutter(problem, problem.keys[i], border_degree, scratch) for i in range(len(problem.keys))
-    ]
-    best = np.inf
-    while True:
-        chosen, size = -1, len(problem.weights) + 1
-        for i in range(len(cutters)):
-            if not cutters[i].progress[ENDED] and cutters[i].progress[FLOW] < size:
-                chosen, size = i, cutters[i].progress[FLOW]
-        if chosen < 0 or _least_cost(problem, size, total) > slack * best:
-            return cutters
-        # A few units at a time, since changing cutters empties the cache.
-        best = min(best, _advance(problem, cutters[chosen], size + size // 8, total))
-
-
-@kernel
-def find_cuts(problem: Problem, slack: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """All cuts met, a row each; for each row its row of terminals; and those, in the order they joined."""
-    cutters = _run_cutters(problem, slack)
-    rows = 0
-    for cutter in cutters:
-        rows += cutter.progress[ROWS]
-    cuts, owner = np.empty((rows, _CUT_COLUMNS)), np.empty(rows, np.int64)
-    terminals = np.empty((2 * len(cutters), len(problem.weights)), np.int32)
-    rows = 0
-    for i, cutter in enumerate(cutters):
-        for s in range(2):
-            for place in range(cutter.flow.tally[s, SETTLED]):
-                terminals[2 * i + s, place] = cutter.flow.order[s, place]
-        for size in range(cutter.progress[ROWS]):
-            if cutter.cuts[size, LARGER] < np.inf:
-                for column in range(_CUT_COLUMNS):
-                    cuts[rows, column] = cutter.cuts[size, column]
-                owner[rows] = 2 * i + int(cutter.cuts[size, SIDE])
-                rows += 1
-    return cuts[:rows], owner[:rows], terminals

@@ -24,7 +24,7 @@ def split_part(
 ) -> np.ndarray:
     contested = effort.rivals > 1 and request.level < _TRIAL_LEVELS and graph.n >= _SMALLEST_TRIAL
     slack = _RIVAL_SLACK if contested else 1.0
-    cuts = cuts_by_cost(graph, border, request.balance, effort.team, request.rng, slack)
+    cuts = cuts_by_cost(graph, border, request.balance, effort.team, request.rng, slack, request.threads)
     favourite = next(cuts, None)
     if favourite is None or favourite.cost == np.inf:
         return most_even_sides(graph, favourite, request.balance)

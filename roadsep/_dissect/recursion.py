@@ -1,5 +1,6 @@
 """The recursive step of a dissection, as a task that a thread or a Dask worker can run."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from roadsep._dissect.single import SMALLEST_SPLIT
 from roadsep._dissect.splitter import Splitter
 from roadsep._graph import Graph
+from roadsep._jit import kernel
 from roadsep._strategy import Border
 from roadsep.toolkit import components, hop_distances, piece_border
 
@@ -62,13 +64,33 @@ def dissect_part(job: Job, part: Part, share_above: int, threads: int = 1) -> tu
 
 def large_pieces(label: np.ndarray, merged: np.ndarray, leaf_size: int) -> list[np.ndarray]:
     """The vertices of each component that is too large for the leaf order."""
-    sizes = np.bincount(label + 1)
-    large = (np.bincount(label + 1, merged) > leaf_size) & (sizes >= SMALLEST_SPLIT)
-    large[:1] = False
-    if large.sum() <= 8:
-        return [np.flatnonzero(label == piece - 1) for piece in np.flatnonzero(large)]
-    grouped, ends = np.argsort(label, kind="stable"), sizes.cumsum()
-    return [grouped[ends[piece - 1] : ends[piece]] for piece in np.flatnonzero(large)]
+    grouped, starts = _group_large(label, merged, leaf_size)
+    return [grouped[first:end] for first, end in pairwise(starts.tolist())]
+
+
+@kernel
+def _group_large(label: np.ndarray, merged: np.ndarray, leaf_size: int) -> tuple[np.ndarray, np.ndarray]:
+    count = 0
+    for piece in label:
+        count = max(count, piece + 1)
+    size, stands_for = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    for v in range(len(label)):
+        if label[v] >= 0:
+            size[label[v]] += 1
+            stands_for[label[v]] += merged[v]
+    starts, free = np.zeros(count + 1, np.int64), np.full(count, -1, np.int64)
+    large = 0
+    for piece in range(count):
+        if stands_for[piece] > leaf_size and size[piece] >= SMALLEST_SPLIT:
+            free[piece] = starts[large]
+            starts[large + 1] = starts[large] + size[piece]
+            large += 1
+    grouped = np.empty(starts[large], np.int64)
+    for v in range(len(label)):
+        if label[v] >= 0 and free[label[v]] >= 0:
+            grouped[free[label[v]]] = v
+            free[label[v]] += 1
+    return grouped, starts[: large + 1]
 
 
 def _split(job: Job, part: Part, threads: int) -> tuple[Cut, list[Part]]:

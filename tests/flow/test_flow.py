@@ -9,6 +9,7 @@ import roadsep
 from roadsep._study.town import demo_town
 from roadsep.testing import check_strategy
 from roadsep.toolkit import components, side_weights
+from roadsep_flow import _race
 from roadsep_flow._cuts import cuts_by_cost
 from roadsep_flow._effort import Team
 
@@ -60,6 +61,20 @@ def test_the_bridges_of_the_demo_town_are_found(coordinates):
     sizes, shares = zip(*((p["size"], p["larger_side"]) for p in result.details["front"]), strict=True)
     assert list(sizes) == sorted(set(sizes)) and list(shares) == sorted(shares, reverse=True)
     assert result.metrics["size"] in sizes
+
+
+def test_cutters_on_threads_meet_the_same_cuts(monkeypatch):
+    monkeypatch.setattr(_race, "_SMALLEST_THREADED", 0)
+    graph = street_grid(40, 30, 0.85)
+    graph = graph.subgraph(components(graph)[1] == 0)
+    alone, together = (
+        [
+            (cut.size, cut.cost, cut.inside.tolist())
+            for cut in cuts_by_cost(graph, None, 0.55, Team(3, 3), np.random.default_rng(0), threads=threads)
+        ]
+        for threads in (1, 3)
+    )
+    assert len(alone) > 20 and alone == together
 
 
 def test_a_spider_is_cut_at_its_body():
