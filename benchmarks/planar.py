@@ -8,7 +8,7 @@ With no argument it runs metis and real. The others work on a million vertices, 
 import sys
 from functools import partial
 
-from common import header, judge, load, metis_bisection, metis_order, row, seconds, verdict
+from common import header, in_turn, judge, load, metis_bisection, metis_order, row, verdict
 
 import roadsep
 from roadsep._study.generators import GENERATORS
@@ -17,25 +17,19 @@ FAMILY = {"level": 2 / 3, "fcs": 2 / 3, "lipton-tarjan": 2 / 3, "miller": 3 / 4}
 SMALL, LARGE = 100_000, 1_000_000
 
 
-def compute(verb, repeats=3):
-    """The least `compute` time of a few runs, and the last result."""
-    results = [verb() for _ in range(repeats)]
-    return min(result.seconds["compute"] for result in results), results[-1]
-
-
 def separating(graph, strategy):
     return partial(roadsep.separate, graph, strategy=strategy, balance=FAMILY[strategy])
 
 
 def against_metis():
     graph = load("NY")
-    bisection, ordering = seconds(partial(metis_bisection, graph)), seconds(partial(metis_order, graph), 2)
+    bisection, ordering = partial(metis_bisection, graph), partial(metis_order, graph)
     cases = [(f"separate {s}", separating(graph, s), bisection, 5 if s == "fcs" else 6) for s in FAMILY]
     cases.append(("run fcs", partial(roadsep.run, graph, strategy="fcs"), ordering, 1.5))
     header("NY, compute", "seconds", "METIS", "ratio", "target", "")
     for name, verb, peer, target in cases:
-        time, _ = compute(verb)
-        row(name, time, peer, time / peer, f"≤ {target}", verdict(time / peer <= target))
+        ours, theirs = in_turn(verb, peer, rounds=5)
+        row(name, ours, theirs, ours / theirs, f"≤ {target}", verdict(ours / theirs <= target))
 
 
 def on_real_networks():
@@ -60,12 +54,12 @@ def on_real_networks():
             row(name, strategy, top.metrics["size"], *planar, order.seconds["compute"], *costs, agrees)
 
 
-def growth(verbs, target, repeats):
+def growth(verbs, target, rounds):
     header("generator", "what", f"seconds at {SMALL:,}", f"at {LARGE:,}", "ratio", "target", "")
     for kind in GENERATORS:
         small, large = (roadsep.generate(kind, n).graph() for n in (SMALL, LARGE))
         for name, verb in verbs.items():
-            short, long = compute(verb(small), repeats + 1)[0], compute(verb(large), repeats)[0]
+            short, long = in_turn(verb(small), verb(large), rounds=rounds)
             row(kind, name, short, long, long / short, f"≤ {target}", verdict(long / short <= target))
 
 
@@ -88,9 +82,9 @@ def division_quality():
 PARTS = {
     "metis": against_metis,
     "real": on_real_networks,
-    "growth": partial(growth, {s: partial(separating, strategy=s) for s in FAMILY}, 15, 2),
+    "growth": partial(growth, {s: partial(separating, strategy=s) for s in FAMILY}, 15, 3),
     "divide": division_quality,
-    "divide-growth": partial(growth, {"divide": lambda graph: partial(roadsep.divide, graph, r=1000)}, 20, 1),
+    "divide-growth": partial(growth, {"divide": lambda graph: partial(roadsep.divide, graph, r=1000)}, 20, 2),
 }
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The planar family: level, fcs, lipton-tarjan and miller. See docs/planar.md."""
 
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
@@ -31,7 +32,8 @@ def _plan_three_quarters(options: Any) -> roadsep.Plan:
 
 
 def _plan_fcs(options: FcsOptions) -> roadsep.Plan:
-    return _plan(options, 0.8 if options.cycle == "best" else 2 / 3)
+    # On small parts minimum fill is as good as a cycle, and much quicker.
+    return replace(_plan(options, 0.8 if options.cycle == "best" else 2 / 3), leaf_size=800)
 
 
 def _lipton_tarjan_promises(options: LiptonTarjanOptions) -> roadsep.Promises:
