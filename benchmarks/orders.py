@@ -6,10 +6,10 @@ METIS runs here. The others' quality figures are published ones, which hold on a
 """
 
 import sys
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
-from common import FILES, header, in_turn, judge, load, measured_run, metis_order, row, seconds, verdict
+from common import FILES, header, judge, load, measured_run, metis_order, row, seconds, verdict
 from scipy import sparse
 
 import roadsep
@@ -101,9 +101,11 @@ def separators():
 
 
 def threads():
-    one, two = in_turn(*(partial(roadsep.run, graph_of("FLA"), threads=n) for n in (1, 2)), rounds=5)
+    runs = [[roadsep.run(graph_of("FLA"), threads=n).seconds["compute"] for n in (1, 2)] for _ in range(7)]
+    one, two = np.min(runs, axis=0).tolist()
     header("FLA", "one thread, s", "two threads, s", "speed-up", "target", "")
     row("run", one, two, one / two, "≥ 1.6", verdict(one / two >= 1.6))
+    print(f"\nEach round's speed-up: {[round(alone / together, 2) for alone, together in runs]}")
 
 
 def memory():

@@ -43,11 +43,14 @@ def dissect(
         tree = interruptibly(_library_order, graph, splitter, threads)
         separators = read_separators(tree, min(splitter.plan.leaf_size, graph.n // _FEWEST_LEAVES + 2))
         side[separators.owner == 0] = 2
+        side = complete_sides(graph, side)
     else:
         with thread_pool(threads) as pool:
-            tree, separators = _own_order(graph, splitter, balance, threads, pool, cluster, side)
+            order, separators = _own_order(graph, splitter, balance, threads, pool, cluster, side)
+            growing = pool.submit(elimination_tree, graph, order)
+            side, tree = pool.submit(complete_sides, graph, side).result(), growing.result()
     rank, level, parts = arrange(tree, separators)
-    side = splitter.checked_sides(graph, complete_sides(graph, side))
+    side = splitter.checked_sides(graph, side)
     details = {
         "top_separator_size": int(parts.separator_size[0]),
         "top_larger_side": round(larger_share(graph, side), 6),
@@ -79,7 +82,7 @@ def _own_order(
     pool: Executor,
     cluster: Executor | None,
     side: np.ndarray,
-) -> tuple[EliminationTree, Separators]:
+) -> tuple[np.ndarray, Separators]:
     """Also writes the top split into `side`.
 
     Chains are ranked first. The core is only where separators are sought: the leaf order sees the rest again.
@@ -107,10 +110,10 @@ def _own_order(
     leaves = order_leaves(chains.graph, owner >= 0, pool)
     top = np.flatnonzero(owner >= 0)
     top = top[np.argsort(-owner[top], kind="stable")]
-    tree = elimination_tree(graph, np.r_[chains.eliminated, chains.kept[leaves], chains.kept[top]])
+    order = np.r_[chains.eliminated, chains.kept[leaves], chains.kept[top]]
     full_owner = np.full(graph.n, -1, np.int32)
     full_owner[chains.kept] = owner
-    return tree, Separators(full_owner, parent)
+    return order, Separators(full_owner, parent)
 
 
 def _root_parts(job: Job, core: Reduction, threads: int) -> list[Part]:
