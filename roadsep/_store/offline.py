@@ -58,8 +58,8 @@ def store(connection: Connection, network: Network, properties: Mapping[str, Any
         if folder is None:
             return False
         _write_files(folder, network, tables)
-        _run_importer(server, folder, multiline=any(map(offline_csv.has_line_breaks, tables.values())))
-        if not _swap(connection, server, folder):
+        multiline = any(map(offline_csv.has_line_breaks, tables.values()))
+        if not (_run_importer(server, folder, multiline=multiline) and _swap(connection, server, folder)):
             return False
     connection.reconnect()
     with recovery.holding(connection, properties["name"]):  # builds the indexes
@@ -78,7 +78,7 @@ def _write_files(folder: Path, network: Network, tables: Mapping[str, Mapping[st
         offline_csv.write(folder / "roads.csv", ends, tables["roads"], advance)
 
 
-def _run_importer(server: LocalServer, folder: Path, *, multiline: bool) -> None:
+def _run_importer(server: LocalServer, folder: Path, *, multiline: bool) -> bool:
     arguments = [
         *("database", "import", "full", staging.DATABASE),
         "--nodes=Junction=junctions.csv",
@@ -95,7 +95,8 @@ def _run_importer(server: LocalServer, folder: Path, *, multiline: bool) -> None
     ):
         try:
             for line in tool.stdout or ():
-                said.append(line.strip())
+                if not re.match(r"\s+(at |\.\.\. \d+ more)", line):  # Java's stack trace
+                    said.append(line.strip())
                 if found := re.search(r"\.\s+(\d+)%", line):
                     advance((int(found[1]) - percent) % 100)
                     percent = int(found[1])
@@ -103,10 +104,8 @@ def _run_importer(server: LocalServer, folder: Path, *, multiline: bool) -> None
             tool.kill()
             raise
     if tool.returncode:
-        raise StoreError(
-            f"Neo4j's offline importer failed: {' '.join(said)[-400:]} "
-            "Nothing was changed. ROADSEP_OFFLINE_IMPORT=never does without it."
-        )
+        _progress.warn(f"Neo4j's offline importer failed, so Cypher takes over: {' '.join(said)[-400:]}")
+    return not tool.returncode
 
 
 def _swap(connection: Connection, server: LocalServer, built: Path) -> bool:

@@ -1,5 +1,7 @@
 """The offline importer, on a server of its own: it needs an empty store, and restarts the server."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -69,13 +71,24 @@ def test_it_stores_what_the_online_import_does_despite_a_crash_in_the_swap(serve
     assert kit.snapshot("odd") == online
 
 
-def test_a_run_goes_on_through_the_restart(server):
-    before = server.process()
+def test_a_run_and_one_that_waits_for_it_go_on_through_the_restart(server, monkeypatch):
+    before, others = server.process(), []
+
+    def once_another_waits(*arguments, run=offline._run_importer, **keywords):
+        command = [sys.executable, "-m", "roadsep", "separate", "demo", "-s", "level", "--as", "other"]
+        others.append(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True))
+        assert any("Waiting for another command" in line for line in others[0].stderr)
+        return run(*arguments, **keywords)
+
+    monkeypatch.setattr(offline, "_run_importer", once_another_waits)
     with roadsep.connect() as db:
         result = roadsep.separate("demo", strategy="level", db=db)
         box = [*np.quantile(roadsep.read("demo").xy, [0, 0.5], axis=0).ravel()]
         assert 0 < len(kit.ids("demo", bbox=box, db=db)) < len(result.side)
+    said = others[0].communicate(timeout=300)[1]
+    assert others[0].returncode == 0, said
     assert server.process() != before
+    assert {row["result"] for row in roadsep.results("demo")} == {"level_top", "other"}
     assert kit.column("MATCH (j:Junction {level_top_side: 2}) RETURN count(j)") == [result.metrics["size"]]
     assert not (server.folder / "staging").exists()
 
@@ -102,3 +115,10 @@ def test_the_online_import_takes_over(server, obstacle, monkeypatch):
     roadsep.import_network(network, name="ladder")
     assert kit.column("MATCH ()-[r:ROAD]->() RETURN count(r.tag)") == [13]
     roadsep.cypher("DROP INDEX mine IF EXISTS")
+
+
+def test_it_also_does_if_the_importer_fails(server, monkeypatch):
+    monkeypatch.setattr(offline, "_write_files", lambda *arguments: None)
+    with pytest.warns(roadsep.RoadsepWarning, match="offline importer failed.*csv"):
+        assert roadsep.import_network(kit.ladder(), name="ladder")["junctions"] == 10
+    assert kit.ids("ladder") == list(range(10, 20))
