@@ -39,7 +39,8 @@ def _repeated(value: Any, count: int) -> Coded:
 def store(connection: Connection, network: Network, properties: Mapping[str, Any]) -> bool:
     """Say whether it was done. If so the server has restarted, and locks that were held are gone."""
     server, n = connection.local, len(network.ids)
-    if server is None or not _is_wanted(network) or not _is_empty(connection):
+    # The importer's arguments and the check of the transaction log are known to hold for 5.26 only.
+    if server is None or not server.is_lts or not _is_wanted(network) or not _is_empty(connection):
         return False
     own: dict[str, Column] = {
         "network": _repeated(properties["name"], n),

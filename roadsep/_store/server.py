@@ -74,7 +74,7 @@ def idle_minutes() -> float:
 class LocalServer:
     def __init__(self, folder: Path | None = None) -> None:
         self.version = jars.version()
-        self._is_lts = self.version.startswith("5.")
+        self.is_lts = self.version.startswith("5.")
         self.folder = folder or home() / f"neo4j-{self.version.split('.')[0]}"
         self.password_file = self.folder / "password"
         self.log = self.folder / "console.log"
@@ -198,7 +198,7 @@ class LocalServer:
             shutil.rmtree(data, ignore_errors=True)
             with _progress.step("Setting up the local Neo4j"):
                 self._set_password()
-        entry = "org.neo4j.server." + ("CommunityEntryPoint" if self._is_lts else "Neo4jCommunity")
+        entry = "org.neo4j.server." + ("CommunityEntryPoint" if self.is_lts else "Neo4jCommunity")
         place = [self._home_argument, f"--config-dir={self._config.parent}", "--console-mode"]
         return self._spawn([*java, f"-Xmx{heap}", entry, *place], "server.pid", self.log)
 
@@ -206,7 +206,7 @@ class LocalServer:
         """Write the configuration, and return the size of the heap. Half of the RAM is left to Python."""
         quarter = _machine.memory() // 4
         address = f"127.0.0.1:{_free_port(self.port)}"
-        settings = _SETTINGS | (_QUICK_STOP if self._is_lts else _NO_FLEET)
+        settings = _SETTINGS | (_QUICK_STOP if self.is_lts else _NO_FLEET)
         settings["server.bolt.listen_address"] = settings["server.bolt.advertised_address"] = address
         settings["server.memory.pagecache.size"] = _size("ROADSEP_NEO4J_PAGECACHE", quarter)
         self._config.parent.mkdir(exist_ok=True)

@@ -41,6 +41,8 @@ def own_server(tmp_path_factory):
         patch.setenv("ROADSEP_HOME", str(tmp_path_factory.mktemp("offline")))
         patch.setenv("ROADSEP_OFFLINE_IMPORT", "always")
         server = LocalServer()
+        if not server.is_lts:
+            pytest.skip("the offline importer is used with Neo4j 5.26 only")
         try:
             yield server
         finally:
