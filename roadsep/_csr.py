@@ -40,24 +40,27 @@ def induce(
 @kernel
 def label_components(indptr: np.ndarray, indices: np.ndarray, removed: np.ndarray) -> tuple[int, np.ndarray]:
     """Count and number the components left without `removed` (labelled -1), by first vertex."""
-    n = len(indptr) - 1
-    label = np.full(n, -1, np.int32)
-    stack = np.empty(n, np.int32)
-    count = 0
-    for root in range(n):
-        if removed[root] or label[root] >= 0:
+    # A union-find, since it reads the rows in order. Every link leads to an earlier vertex.
+    label = np.empty(len(indptr) - 1, np.int32)
+    for v in range(len(label)):
+        label[v] = -1 if removed[v] else v
+        if removed[v]:
             continue
-        label[root] = count
-        stack[0] = root
-        top = 1
-        while top:
-            top -= 1
-            v = stack[top]
-            for arc in range(indptr[v], indptr[v + 1]):
-                w = indices[arc]
-                if label[w] < 0 and not removed[w]:
-                    label[w] = count
-                    stack[top] = w
-                    top += 1
-        count += 1
+        root = v
+        for arc in range(indptr[v], indptr[v + 1]):
+            w = indices[arc]
+            if w >= v or label[w] < 0:
+                continue
+            while label[w] != w:
+                label[w] = label[label[w]]
+                w = label[w]
+            label[max(w, root)] = min(w, root)
+            root = min(w, root)
+    count = 0
+    for v in range(len(label)):
+        if label[v] == v:
+            label[v] = count
+            count += 1
+        elif label[v] >= 0:
+            label[v] = label[label[v]]
     return count, label

@@ -10,6 +10,7 @@ import numpy as np
 
 import roadsep
 from roadsep import planar
+from roadsep_planar._contract import contract
 from roadsep_planar._level import median_level, split_at
 from roadsep_planar._search import Search
 
@@ -126,7 +127,7 @@ class _Phases(Search):
             part[names[band]] = _SEPARATOR
             return _Found(self._deal(part), 3, cut)
         if cut:
-            darts, position = planar.triangulate(_contract(self.darts, tree, low, names), connected=True)
+            darts, position = planar.triangulate(contract(self.darts, tree, low, names), connected=True)
         else:
             darts, position = self.whole
         weights = np.zeros(len(names))
@@ -135,9 +136,8 @@ class _Phases(Search):
         if self.trace:
             self.trace.triangulation(darts, position, names)
             self.trace.tree(darts, inner_tree, names)
-        cycles = planar.fundamental_cycles(darts, inner_tree, weights)
-        row, _, tried = self.pick_cycle(cycles, rename=names.take)
-        part[names[band]] = cycles.sides(row)[band]
+        cycle, _, tried = self.pick_cycle(darts, inner_tree, weights, rename=names.take)
+        part[names[band]] = cycle.sides()[band]
         return _Found(self._deal(part), 3, cut, tried)
 
     def _trace_contraction(self, levels: np.ndarray, low: int, high: int) -> None:
@@ -152,26 +152,3 @@ class _Phases(Search):
         """The most even way to put the parts on two sides. If none has over 2/3, no side has."""
         weight = np.bincount(part, self.weights, 5)
         return _DEALS[np.maximum((_DEALS == 0) @ weight, (_DEALS == 1) @ weight).argmin()][part]
-
-
-def _contract(darts: planar.Darts, tree: planar.Tree, low: int, names: np.ndarray) -> planar.Darts:
-    """The plane graph on `names`. If `low` is a level, the first of them stands for all levels up to it.
-
-    That vertex keeps the tree's edges only, in the order of a walk around the tree, so none is doubled.
-    """
-    number = np.full(darts.n, -1, np.int32)
-    number[names] = np.arange(len(names))
-    spokes = np.empty(0, np.int32)
-    if low >= 0:
-        number[tree.root] = -1
-        spokes = darts.twin[tree.up[tree.depth == low + 1]]
-        spokes = spokes[np.argsort(planar.fundamental_cycles(darts, tree).time[spokes])]
-    heads = number[darts.head]
-    tails = heads[darts.twin]
-    kept = (heads >= 0) & (tails >= 0)
-    kept[darts.twin[spokes]] = True
-    old = np.r_[spokes, np.flatnonzero(kept)]
-    new = np.empty(len(heads), np.int32)
-    new[old] = np.arange(len(old))
-    indptr = np.r_[0, np.bincount(np.maximum(tails[old], 0)).cumsum()].astype(np.int32)
-    return planar.Darts(indptr, np.maximum(heads[old], 0), new[darts.twin[old]])

@@ -63,4 +63,4 @@ def _retell(trace: Trace, darts: planar.Darts, found: planar.CycleSeparator) -> 
 
 
 def divide(graph: roadsep.Graph, sizes: Sequence[int], request: roadsep.Request) -> planar.Pieces:
-    return planar.r_division(graph, sizes, rng=request.rng)
+    return planar.r_division(graph, sizes, rng=request.rng, threads=request.threads)

@@ -56,20 +56,26 @@ class Search:
         return int(farthest.argmin())
 
     def pick_cycle(
-        self, cycles: planar.Cycles, power: float = 0.0, rename: Any = np.asarray
-    ) -> tuple[int, tuple[float, float], int]:
-        """The row that the option `cycle` asks for, its score, and how many cycles were looked at."""
+        self,
+        darts: planar.Darts,
+        tree: planar.Tree,
+        weights: np.ndarray,
+        power: float = 0.0,
+        rename: Any = np.asarray,
+    ) -> tuple[planar.Cycle, tuple[float, float], int]:
+        """The cycle that the option `cycle` asks for, its score, and how many cycles were looked at."""
+        count = len(darts.head) // 2 - darts.n + 1
         if self.options.cycle == "best":
-            (row, score), tried = cycles.best(self.cap, power=power), len(cycles.dart)
-            rows, verdict = np.array([row]), f"and is the best balanced one of {tried:,}"
-        else:
-            start = int(self.rng.integers(len(cycles.dart)))
-            rows, verdict = cycles.walk(self.cap, start), "which is balanced"
-            row, tried = int(rows[-1]), len(rows)
-            score = float(cycles.length[row]), max(cycles.inside[row], cycles.outside[row])
+            cycle, score = planar.best_cycle(darts, tree, weights, cap=self.cap, power=power)
+            if self.trace:
+                self.trace.cycles([cycle], f"and is the best balanced one of {count:,}", rename)
+            return cycle, score, count
+        cycles = planar.fundamental_cycles(darts, tree, weights)
+        rows = cycles.walk(self.cap, int(self.rng.integers(count)))
         if self.trace:
-            self.trace.cycles(cycles, rows, verdict, rename)
-        return row, score, tried
+            self.trace.cycles([cycles.cycle(row) for row in rows], "which is balanced", rename)
+        cycle = cycles.cycle(rows[-1])
+        return cycle, (float(cycle.length), max(cycle.inside, cycle.outside)), len(rows)
 
     def real_sides(self, planar_side: np.ndarray) -> np.ndarray:
         side = planar.carry_back(self.graph, planar_side)

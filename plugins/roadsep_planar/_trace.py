@@ -63,20 +63,17 @@ class Trace:
         sentence = "Each face gets a hub that is joined to its corners, and that a cycle passes for free."
         self.add("Triangulation", sentence, added=added, hub_count=darts.n - self.n, hubs=hubs)
 
-    def cycles(
-        self, cycles: planar.Cycles, rows: np.ndarray, verdict: str, rename: Callable[..., Any] = np.asarray
-    ) -> None:
-        """The cycles of `rows` were tried in turn, and `verdict` says why the last was taken."""
-        for i, row in enumerate(rows, 1):
-            if _MOST_CYCLES / 2 < i <= len(rows) - _MOST_CYCLES / 2:
+    def cycles(self, tried: list[planar.Cycle], verdict: str, rename: Callable[..., Any]) -> None:
+        """`verdict` says why the last was taken."""
+        for i, cycle in enumerate(tried, 1):
+            if _MOST_CYCLES / 2 < i <= len(tried) - _MOST_CYCLES / 2:
                 continue
-            cycle = cycles.vertices(row)
-            outcome = verdict if i == len(rows) else "so the search moves one triangle into the heavier side"
+            outcome = verdict if i == len(tried) else "so the search moves one triangle into the heavier side"
             self.add(
-                f"Cycle {i}" if len(rows) > 1 else "Cycle",
-                f"This cycle has a weight of {cycles.inside[row]:,.0f} inside "
-                f"and {cycles.outside[row]:,.0f} outside, {outcome}.",
-                cycle=rename(cycle),
+                f"Cycle {i}" if len(tried) > 1 else "Cycle",
+                f"This cycle has a weight of {cycle.inside:,.0f} inside "
+                f"and {cycle.outside:,.0f} outside, {outcome}.",
+                cycle=rename(cycle.vertices()),
             )
 
     def result(self, planar_side: np.ndarray, side: np.ndarray) -> None:

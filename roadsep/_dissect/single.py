@@ -18,9 +18,12 @@ def larger_share(graph: Graph, side: np.ndarray) -> float:
 def separate_once(graph: Graph, splitter: Splitter, balance: float, threads: int) -> Split:
     if not graph.weights.any():
         graph = graph.replace(weights=None)
+    count, label = components(graph)
+    if count == 1 and graph.n >= SMALLEST_SPLIT:
+        request = splitter.request(balance=balance, threads=threads)
+        return splitter.split(splitter.prepare(graph, threads), request)
     undecided = np.full(graph.n, -1, np.int8)
     packed = complete_sides(graph, undecided)
-    count, label = components(graph)
     if count != 1 and larger_share(graph, packed) <= balance + TOLERANCE:
         return Split(packed)
 
@@ -33,20 +36,18 @@ def separate_once(graph: Graph, splitter: Splitter, balance: float, threads: int
             undecided[main] = 2
         return Split(complete_sides(graph, undecided))
 
-    component = splitter.prepare(graph if count == 1 else graph.subgraph(main), threads)
+    component = splitter.prepare(graph.subgraph(main), threads)
     tightest = splitter.promises.balance or 0.5
 
     def cut(cap: float) -> Split:
         share = min(max(cap / weight.max(), tightest), 1.0)
-        split = splitter.split(
-            component, splitter.request(balance=balance if count == 1 else share, threads=threads)
-        )
+        split = splitter.split(component, splitter.request(balance=share, threads=threads))
         undecided[main] = split.side
         return Split(complete_sides(graph, undecided), split.details)
 
     # The other components fill up the lighter side. If they overflow it, leave room for half of them.
     split = cut(balance * weight.sum())
-    if count > 1 and larger_share(graph, split.side) > balance + TOLERANCE:
+    if larger_share(graph, split.side) > balance + TOLERANCE:
         retry = cut(balance * weight.sum() - (weight.sum() - weight.max()) / 2)
         return min(split, retry, key=lambda found: larger_share(graph, found.side))
     return split

@@ -2,16 +2,18 @@
 
 from roadsep._division import Pieces
 from roadsep.planar._carry import carry_back, extend_separator
-from roadsep.planar._cycles import Cycles, Tree, bfs_tree, fundamental_cycles
+from roadsep.planar._cycles import Cycle, Cycles, best_cycle, fundamental_cycles
 from roadsep.planar._darts import Darts
 from roadsep.planar._embedding import Embedding
 from roadsep.planar._miller import CycleSeparator, Theta, cycle_bound, cycle_separator
 from roadsep.planar._planarize import embed, planarize
 from roadsep.planar._slicing import r_division
+from roadsep.planar._spanning import Tree, bfs_tree
 from roadsep.planar._trees import tree_edge_separator, tree_vertex_separator
 from roadsep.planar._triangulate import Triangulation, stellate, triangulate
 
 __all__ = [
+    "Cycle",
     "CycleSeparator",
     "Cycles",
     "Darts",
@@ -20,6 +22,7 @@ __all__ = [
     "Theta",
     "Tree",
     "Triangulation",
+    "best_cycle",
     "bfs_tree",
     "carry_back",
     "cycle_bound",

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadsep._csr import label_components
 from roadsep._graph import Graph
 from roadsep._jit import kernel, subkernel
 
@@ -91,7 +92,12 @@ def _pair_up(indptr: np.ndarray, indices: np.ndarray, arcs: np.ndarray) -> tuple
     return head, twin
 
 
-def satisfies_euler(darts: Darts, component_count: int) -> bool:
+def components(darts: Darts) -> tuple[int, np.ndarray]:
+    """The number of components, and that of each vertex."""
+    return label_components(darts.indptr, darts.head, np.zeros(darts.n, bool))
+
+
+def satisfies_euler(darts: Darts) -> bool:
     """Whether the rotations describe a drawing in the plane: V - E + F = 2 for each component."""
     isolated = np.count_nonzero(np.diff(darts.indptr) == 0)
-    return bool(darts.n - len(darts.head) // 2 + darts.faces()[0] + isolated == 2 * component_count)
+    return bool(darts.n - len(darts.head) // 2 + darts.faces()[0] + isolated == 2 * components(darts)[0])

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from roadsep._errors import InputError
 from roadsep._jit import kernel
-from roadsep.planar._cycles import Cycles, Tree, bfs_tree, fundamental_cycles
+from roadsep.planar._cycles import Cycle, best_cycle, sides_of
 from roadsep.planar._darts import Darts, turn
+from roadsep.planar._spanning import Tree, bfs_tree
 from roadsep.planar._triangulate import triangulate
 
 BALANCE = 3 / 4
@@ -46,9 +47,7 @@ class CycleSeparator(NamedTuple):
 
     def sides(self) -> np.ndarray:
         """For each vertex 0 outside, 1 inside, and 2 on the cycle."""
-        side = self.enclosed[self.triangulation.indptr[:-1]].view(np.int8)
-        side[self.cycle] = 2
-        return side
+        return sides_of(self.enclosed[self.triangulation.indptr[:-1]], self.cycle)
 
 
 def cycle_bound(n: int) -> float:
@@ -75,11 +74,12 @@ def cycle_separator(
     if not BALANCE <= balance <= 1:
         raise InputError(f"Miller's cycle can guarantee a balance from 0.75 to 1, not {balance}.")
     triangles, position = triangulate(darts)
-    loads = np.zeros(len(triangles.head))
-    if vertex_weights is not None or (edge_weights is None and face_weights is None):
-        loads[triangles.indptr[:-1]] = (
-            1 if vertex_weights is None else _checked(vertex_weights, darts.n, "vertex")
-        )
+    if vertex_weights is None:
+        vertex_weights = np.full(darts.n, edge_weights is None and face_weights is None)
+    own = _checked(vertex_weights, darts.n, "vertex")
+    in_bytes = edge_weights is None and face_weights is None and own.max() < 256 and not (own % 1).any()
+    loads = np.zeros(len(triangles.head), np.uint8 if in_bytes else np.float64)
+    loads[triangles.indptr[:-1]] = own
     if edge_weights is not None:
         loads[position[darts.tails() < darts.head]] += _checked(edge_weights, len(position) // 2, "edge")
     if face_weights is not None:
@@ -88,6 +88,7 @@ def cycle_separator(
         loads[position[first_darts]] += own
         if own.max(initial=0) > balance * loads.sum() * _SLACK:
             raise InputError(f"Face {own.argmax()} alone has over {balance:.0%} of the weight.")
+    del position, own
     return balanced_cycle(triangles, loads, roots, balance=balance, shortcuts=shortcuts)
 
 
@@ -109,46 +110,42 @@ def balanced_cycle(
     bounded: bool = True,
 ) -> CycleSeparator:
     """The algorithm proper, on a triangulation in which dart d adds `loads[d]` to its face."""
-    total = loads.sum()
+    total = float(loads.sum())
     cap = balance * total * _SLACK
-    if 12 * loads.max() > total:
+    if 12 * float(loads.max()) > total:
         heavy = _heaviest_face(*triangles, loads)
         if 4 * loads[heavy].sum() > total:
             enclosed = np.zeros(len(loads), bool)
             enclosed[heavy] = True
             return CycleSeparator(triangles, triangles.head[heavy], enclosed, "face")
 
-    best = None
-    for root in roots:
-        cycles = fundamental_cycles(triangles, bfs_tree(triangles, root), loads=loads)
-        row, score = cycles.best(cap, power=power)
-        if best is None or score < best[0]:
-            best = score, cycles, row
-        del cycles  # the next root can use its memory
+    trials = (
+        best_cycle(triangles, bfs_tree(triangles, root), loads=loads, cap=cap, power=power) for root in roots
+    )
+    best, _ = min(trials, key=lambda trial: trial[1], default=(None, None))
     if best is None:
         raise InputError("Miller's cycle needs at least one root.")
-    _, cycles, row = best
-    if not bounded or (shortcuts and cycles.length[row] <= cycle_bound(triangles.n)):
-        cycle = cycles.vertices(row)
-        return CycleSeparator(triangles, cycle, cycles.encloses(row), "fundamental", cycles.tree, cycle)
-    return _shorten(cycles, row, loads, cap, shortcuts)
+    if not bounded or (shortcuts and best.length <= cycle_bound(triangles.n)):
+        cycle = best.vertices()
+        return CycleSeparator(triangles, cycle, best.encloses(), "fundamental", best.tree, cycle)
+    return _shorten(best, loads, cap, shortcuts)
 
 
-def _shorten(cycles: Cycles, row: int, loads: np.ndarray, cap: float, shortcuts: bool) -> CycleSeparator:
+def _shorten(fundamental: Cycle, loads: np.ndarray, cap: float, shortcuts: bool) -> CycleSeparator:
     """Level cycle l bounds the faces with `reach >= l`. It is empty for l = 0 and beyond the outer face."""
-    triangles = cycles.darts
-    levels = bfs_tree(triangles, cycles.apex[row]).depth
-    reach = _reach(*triangles, levels, cycles.dart[row])
+    triangles = fundamental.darts
+    levels = bfs_tree(triangles, fundamental.apex).depth
+    reach = _reach(*triangles, levels, fundamental.dart)
     count = int(reach.max()) + 2
-    length = np.bincount(reach[reach > reach[triangles.twin]], minlength=count)
-    within = np.r_[0, np.bincount(reach, loads).cumsum()]
+    weight, length, _ = _measure(triangles.twin, reach, loads, count)
+    within = np.r_[0, weight[:-1].cumsum()]
     total = within[-1]
 
     def found(region: np.ndarray, theta: Theta | None) -> CycleSeparator:
         case: Literal["level", "theta"] = "level" if theta is None else "theta"
         cycle = _boundary(*triangles, region)
         return CycleSeparator(
-            triangles, cycle, region, case, cycles.tree, cycles.vertices(row), levels, theta
+            triangles, cycle, region, case, fundamental.tree, fundamental.vertices(), levels, theta
         )
 
     usable = (np.maximum(within, total - within) <= cap) & (length > 0) & (length <= cycle_bound(triangles.n))
@@ -159,13 +156,27 @@ def _shorten(cycles: Cycles, row: int, loads: np.ndarray, cap: float, shortcuts:
     median = min(int(np.searchsorted(within, total / 2, side="right")) - 1, count - 2)
     inner = int((length - 2 * np.arange(count))[: median + 1].argmin())
     outer = median + 1 + int((length + 2 * np.arange(count))[median + 1 :].argmin())
-    face = np.where(reach < inner, 0, np.where(reach >= outer, 3, 1 + cycles.encloses(row)))
+    face = np.where(reach < inner, 0, np.where(reach >= outer, 3, 1 + fundamental.encloses()))
     theta = Theta(inner or None, outer if outer < count - 1 else None, face)
-    weight = np.bincount(face, loads, 4)
-    rim = np.bincount(face[face != face[triangles.twin]], minlength=4)
+    weight, _, rim = _measure(triangles.twin, face, loads, 4)
     # The heaviest face has a quarter of the weight, and none has over three quarters.
     excess = np.maximum(np.maximum(weight, total - weight) - cap, 0)
     return found(face == np.lexsort((rim, excess, rim == 0))[0], theta)
+
+
+@kernel
+def _measure(
+    twin: np.ndarray, region: np.ndarray, loads: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each region of darts: its weight, its edges to regions of lower number, and those to any other."""
+    weight, inner_rim, rim = np.zeros(count), np.zeros(count, np.int64), np.zeros(count, np.int64)
+    for dart in range(len(twin)):
+        own, other = region[dart], region[twin[dart]]
+        weight[own] += loads[dart]
+        if own != other:
+            inner_rim[own] += own > other
+            rim[own] += 1
+    return weight, inner_rim, rim
 
 
 @kernel

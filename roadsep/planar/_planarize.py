@@ -10,7 +10,6 @@ from roadsep.planar import _geometry
 from roadsep.planar._darts import Darts, in_rotation, satisfies_euler
 from roadsep.planar._embedding import Embedding
 from roadsep.planar._left_right import planar_rotation
-from roadsep.toolkit import components
 
 _ATTEMPTS = 12
 
@@ -35,7 +34,7 @@ def _uncrossed(darts: Darts) -> Embedding:
 
 
 def _checked(embedding: Embedding) -> Embedding:
-    if not satisfies_euler(embedding.darts, components(embedding.darts.graph())[0]):
+    if not satisfies_euler(embedding.darts):
         raise RoadsepError("The planarized graph breaks Euler's formula. This is a fault in roadsep.")
     return embedding
 
@@ -49,7 +48,7 @@ def _embedded(graph: Graph, every_crossing: bool) -> Embedding:
         points = _geometry.grid_points(graph.xy, attempt)
         try:
             darts = in_rotation(graph, _geometry.arcs_by_angle(graph, points))
-            if not every_crossing and satisfies_euler(darts, components(graph)[0]):
+            if not every_crossing and satisfies_euler(darts):
                 return _uncrossed(darts)
             return _checked(_with_crossings(darts, points))
         except _geometry.TieError:

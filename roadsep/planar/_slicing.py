@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, wait
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +11,15 @@ from roadsep._division import Pieces, checked_sizes
 from roadsep._graph import Graph
 from roadsep._jit import kernel
 from roadsep._progress import step
+from roadsep._threads import thread_pool
 from roadsep.planar._darts import Darts
 from roadsep.planar._miller import balanced_cycle
 from roadsep.planar._planarize import embed
-from roadsep.planar._triangulate import stellate, triangulate
+from roadsep.planar._triangulate import Triangulation, stellate, triangulate
 
 _BARE, _HOLE = -1, -2
 _FEW_HOLES = 3
+_TASKS = 32  # about this many regions are each divided to the end by one thread
 _SHORT_BOUNDARY = 4  # times √(vertices), which is what a square of a grid has
 
 
@@ -30,38 +33,90 @@ class _Region(NamedTuple):
     road: np.ndarray
 
 
+class _Part(NamedTuple):
+    """`path` lists the halves that led here. The next piece is for `sizes[level]`, within that at `above`."""
+
+    region: _Region
+    path: tuple[int, ...]
+    level: int
+    above: tuple[int, ...]
+
+
+class _Piece(NamedTuple):
+    level: int
+    path: tuple[int, ...]
+    above: tuple[int, ...]
+    holes: int
+    junctions: np.ndarray
+
+
+class _Job(NamedTuple):
+    """`ends` has the two junctions of each road. Only the whole graph, which has no hole, draws on `rng`."""
+
+    n: int
+    ends: np.ndarray
+    sizes: list[int]
+    rng: np.random.Generator
+    bounded: bool
+
+
 def r_division(
-    graph: Graph, sizes: Sequence[int], *, rng: np.random.Generator | None = None, bounded: bool = True
+    graph: Graph,
+    sizes: Sequence[int],
+    *,
+    rng: np.random.Generator | None = None,
+    bounded: bool = True,
+    threads: int = 1,
 ) -> Pieces:
     """Nested divisions into pieces of at most r vertices, for each r in `sizes`, from one hierarchy.
 
     It slices along Miller's cycles, or if not `bounded`, along fundamental cycles of any length.
     """
-    sizes, rng = checked_sizes(sizes), rng or np.random.default_rng(0)
+    sizes = checked_sizes(sizes)
     if graph.n <= sizes[-1]:
         count = len(sizes) if graph.n else 0
-        rows = [(sizes[i], i - 1, 0, np.arange(graph.n)) for i in range(count)]
-        return _table(rows)
+        return _table(sizes, [_Piece(level, (), (), 0, np.arange(graph.n)) for level in range(count)])
     ends, whole = _whole_region(graph)
-    rows = []
-    seen = np.zeros(graph.n, bool)
-    stack = [(whole, 0, 0, -1)]
-    with step("Dividing", len(ends)) as advance:
-        while stack:
-            region, depth, level, parent = stack.pop()
-            junctions, roads = _junctions(region.road, ends, seen)
-            if roads == 0:
-                continue
-            triangles, position = stellate(region.darts, region.road == _HOLE)
-            while level < len(sizes) and len(junctions) <= sizes[level]:
-                rows.append((sizes[level], parent, triangles.n - region.darts.n, junctions))
-                level, parent = level + 1, len(rows) - 1
-            if level == len(sizes):
+    job = _Job(graph.n, ends, sizes, rng or np.random.default_rng(0), bounded)
+    share_above = len(whole.road) // _TASKS
+    pieces = []
+    with step("Dividing", len(ends)) as advance, thread_pool(threads) as pool:
+        running = {pool.submit(_divide, job, [_Part(whole, (), 0, ())], share_above)}
+        del whole  # a region's memory serves its halves
+        while running:
+            finished, running = wait(running, return_when=FIRST_COMPLETED)
+            while finished:
+                found, roads, shared = finished.pop().result()
+                pieces += found
                 advance(roads)
-                continue
-            for half in _halves(region, triangles, position, depth, rng, bounded):
-                stack.append((half, depth + 1, level, parent))
-    return _table(rows)
+                while shared:
+                    running.add(pool.submit(_divide, job, [shared.pop()], share_above))
+    return _table(sizes, pieces)
+
+
+def _divide(job: _Job, stack: list[_Part], share_above: int) -> tuple[list[_Piece], int, list[_Part]]:
+    """The pieces below a part, and the roads in the finest. A large part is only halved, to be shared out."""
+    pieces: list[_Piece] = []
+    seen, roads = np.zeros(job.n, bool), 0
+    while stack:
+        region, path, level, above = stack.pop()
+        junctions = _junctions(region.road, job.ends, seen, min(job.sizes[level], job.n) + 1)
+        if not len(junctions):
+            continue
+        hubbed = stellate(region.darts, region.road == _HOLE) if path else None
+        holes = hubbed.darts.n - region.darts.n if hubbed else 0
+        while level < len(job.sizes) and len(junctions) <= job.sizes[level]:
+            pieces.append(_Piece(level, path, above, holes, junctions))
+            level, above = level + 1, path
+        if level == len(job.sizes):
+            roads += int(np.count_nonzero(region.road >= 0))
+            continue
+        halves = _halves(region, _inside(job, region, hubbed, len(path)))
+        parts = [_Part(half, (*path, -i), level, above) for i, half in enumerate(halves)]
+        if len(region.road) > share_above:
+            return pieces, roads, stack + parts
+        stack += parts
+    return pieces, roads, []
 
 
 def _whole_region(graph: Graph) -> tuple[np.ndarray, _Region]:
@@ -76,32 +131,33 @@ def _whole_region(graph: Graph) -> tuple[np.ndarray, _Region]:
     return ends, _Region(triangles, road)
 
 
-def _halves(
-    region: _Region,
-    triangles: Darts,
-    position: np.ndarray,
-    depth: int,
-    rng: np.random.Generator,
-    bounded: bool,
-) -> Iterator[_Region]:
-    """The weights turn through size, boundary and holes; a turn with nothing to mend goes to size."""
-    n, holes = region.darts.n, triangles.n - region.darts.n
-    first_spoke = triangles.indptr[n]
-    held = np.flatnonzero(region.road >= 0)
-    loads = np.zeros(len(triangles.head))
+def _inside(job: _Job, region: _Region, hubbed: Triangulation | None, depth: int) -> np.ndarray:
+    """The darts within the region's next cycle. `hubbed` has a hub in each hole, if there is one.
+
+    The weights turn through size, boundary and holes; a turn with nothing to mend goes to size.
+    """
+    n, held = region.darts.n, (region.road >= 0).view(np.uint8)
+    if hubbed is None:
+        roots = job.rng.integers(n, size=3).tolist()
+        return balanced_cycle(region.darts, held, roots, power=1, bounded=job.bounded).enclosed
+    triangles, position = hubbed
+    first_spoke, hole_sizes = triangles.indptr[n], np.diff(triangles.indptr[n:])
+    loads = np.zeros(len(triangles.head), np.uint8)
     if depth % 3 == 1 and len(loads) - first_spoke > _SHORT_BOUNDARY * math.sqrt(n):
         loads[triangles.indptr[triangles.head[first_spoke:]]] = 1
-    elif depth % 3 == 2 and holes > _FEW_HOLES:
+    elif depth % 3 == 2 and len(hole_sizes) > _FEW_HOLES:
         loads[triangles.indptr[n:-1]] = 1
     else:
-        loads[position[held]] = 1
+        loads[position] = held
     # A cycle through the widest hole is only a path of the region.
-    widest = [n + int(np.diff(triangles.indptr[n:]).argmax())] if holes else []
-    roots = widest or rng.integers(n, size=3).tolist()
-    inside = balanced_cycle(triangles, loads, roots, power=1, bounded=bounded).enclosed[position]
-    if len(held) <= 3 and len(region.road) <= 6:
+    widest = n + int(hole_sizes.argmax())
+    return balanced_cycle(triangles, loads, [widest], power=1, bounded=job.bounded).enclosed[position]
+
+
+def _halves(region: _Region, inside: np.ndarray) -> Iterator[_Region]:
+    if len(region.road) <= 6 and len(held := region.road[region.road >= 0]) <= 3:
         # One triangle is left, whose roads end beyond their crossings: give each a piece of its own.
-        for road in region.road[held]:
+        for road in held:
             others = (region.road >= 0) & (region.road != road)
             yield _Region(region.darts, np.where(others, _BARE, region.road))
         return
@@ -110,32 +166,36 @@ def _halves(
         yield _Region(Darts(indptr, head, twin), road)
 
 
-def _table(rows: list[tuple[int, int, int, np.ndarray]]) -> Pieces:
-    """Number the pieces from the coarsest division to the finest."""
-    r, parent, holes = (np.array([row[i] for row in rows], np.int64) for i in range(3))
-    order = np.argsort(-r, kind="stable")
-    number = np.r_[np.argsort(order), -1]
-    members = [rows[i][3] for i in order]
-    indptr = np.cumsum([0, *map(len, members)])
-    junctions = np.concatenate([np.empty(0, np.int32), *members])
-    return Pieces(r[order], number[parent[order]], indptr, junctions, holes[order])
+def _table(sizes: list[int], pieces: list[_Piece]) -> Pieces:
+    """Number the pieces from the coarsest division to the finest, whichever thread found them."""
+    pieces.sort(key=lambda piece: (piece.level, piece.path))
+    number = {(piece.level, piece.path): i for i, piece in enumerate(pieces)}
+    return Pieces(
+        r=np.array([sizes[piece.level] for piece in pieces], np.int64),
+        parent=np.array([number.get((piece.level - 1, piece.above), -1) for piece in pieces], np.int64),
+        indptr=np.cumsum([0, *(len(piece.junctions) for piece in pieces)]),
+        junctions=np.concatenate([np.empty(0, np.int32), *(piece.junctions for piece in pieces)]),
+        holes=np.array([piece.holes for piece in pieces], np.int64),
+    )
 
 
 @kernel
-def _junctions(road: np.ndarray, ends: np.ndarray, seen: np.ndarray) -> tuple[np.ndarray, int]:
-    """The ends of a region's roads, and how many roads it has. `seen` is all false before and after."""
-    found = np.empty(2 * len(road), np.int32)
-    count = roads = 0
+def _junctions(road: np.ndarray, ends: np.ndarray, seen: np.ndarray, enough: int) -> np.ndarray:
+    """The ends of a region's roads, or `enough` of them. `seen` is all false before and after."""
+    found = np.empty(min(2 * len(road), enough + 1), np.int32)
+    count = 0
     for held in road:
         if held >= 0:
-            roads += 1
-            for v in ends[held]:
+            for end in range(2):
+                v = ends[held, end]
                 if not seen[v]:
                     seen[v], found[count] = True, v
                     count += 1
+            if count >= enough:
+                break
     for i in range(count):
         seen[found[i]] = False
-    return found[:count].copy(), roads
+    return found[:count].copy()
 
 
 @kernel

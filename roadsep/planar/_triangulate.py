@@ -6,8 +6,7 @@ import numpy as np
 
 from roadsep._errors import InputError
 from roadsep._jit import kernel, subkernel
-from roadsep.planar._darts import Darts, turn
-from roadsep.toolkit import components
+from roadsep.planar._darts import Darts, components, turn
 
 
 class Triangulation(NamedTuple):
@@ -47,7 +46,7 @@ def triangulate(darts: Darts, *, connected: bool = False) -> Triangulation:
 
 def _link_components(darts: Darts) -> tuple[Darts, np.ndarray | None]:
     """Chain the components together. An edge between two of them may leave by any corner."""
-    count, label = components(darts.graph())
+    count, label = components(darts)
     if count == 1:
         return darts, None
     anchors = np.unique(label, return_index=True)[1]
