@@ -19,17 +19,26 @@ def separate(graph: roadsep.Graph, request: roadsep.Request) -> roadsep.Split:
     return search.answer(planar_side, side, root=search.name(root), cycles_tried=tried)
 
 
+def _triangulated(search: Search, plane: planar.Darts, with_hubs: bool) -> planar.Darts:
+    if with_hubs:
+        # A cycle passes a triangle as cheaply along its sides as through a hub.
+        darts, position = planar.stellate(plane, ~plane.in_triangles())
+    else:
+        darts, position = planar.triangulate(plane, connected=True)
+    if search.trace:
+        (search.trace.hubs if with_hubs else search.trace.triangulation)(darts, position)
+    return darts
+
+
 def _best_of_roots(search: Search, plane: planar.Darts) -> tuple[np.ndarray, int, int]:
     """The sides of the best cycle, its root, and the number of cycles tried."""
     n, with_hubs = plane.n, search.options.triangulation == "hubs"
-    darts, position = planar.stellate(plane) if with_hubs else planar.triangulate(plane, connected=True)
-    if search.trace:
-        search.trace.triangulation(darts, position)
-    del position
+    darts = _triangulated(search, plane, with_hubs)
     roots = search.roots()
     explore = with_hubs and search.options.root == "random"
-    if explore:
-        roots = _wide_faces(darts, n, len(roots), search.rng)
+    if explore and darts.n > n:
+        hubs = _wide_faces(darts, n, len(roots), search.rng)
+        roots[: len(hubs)] = hubs
     weights, cost = np.zeros(darts.n), np.ones(darts.n, np.int8)
     weights[:n] = search.weights
     if with_hubs:

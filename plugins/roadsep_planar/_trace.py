@@ -11,6 +11,12 @@ from roadsep import planar
 _MOST_CYCLES = 200  # of one search; the first and the last are kept
 
 
+def _added_edges(darts: planar.Darts, old: np.ndarray) -> np.ndarray:
+    tails, new = darts.tails(), np.ones(len(darts.head), bool)
+    new[old] = False
+    return np.column_stack([tails, darts.head])[new & (tails < darts.head)]
+
+
 class Trace:
     """Vertices have the numbers of the planarized graph. Hubs follow them."""
 
@@ -49,19 +55,22 @@ class Trace:
 
     def triangulation(self, darts: planar.Darts, old: np.ndarray, names: np.ndarray | None = None) -> None:
         """`old` lists the darts that were there before."""
-        tails, new = darts.tails(), np.ones(len(darts.head), bool)
-        new[old] = False
-        added = np.column_stack([tails, darts.head])[new & (tails < darts.head)]
-        if darts.n <= self.n:
-            sentence = f"{len(added):,} added edges make every face a triangle."
-            self.add("Triangulation", sentence, added=added if names is None else names[added])
-            return
+        added = _added_edges(darts, old)
+        sentence = f"{len(added):,} added edges make every face a triangle."
+        self.add("Triangulation", sentence, added=added if names is None else names[added])
+
+    def hubs(self, darts: planar.Darts, old: np.ndarray) -> None:
         hubs, starts = None, darts.indptr[self.n :]
         if self.xy is not None:
             hubs = np.add.reduceat(self.xy[darts.head[starts[0] :]], starts[:-1] - starts[0])
             hubs /= np.diff(starts)[:, None]
-        sentence = "Each face gets a hub that is joined to its corners, and that a cycle passes for free."
-        self.add("Triangulation", sentence, added=added, hub_count=darts.n - self.n, hubs=hubs)
+        self.add(
+            "Triangulation",
+            "Each face that is no triangle gets a hub, which joins its corners and costs a cycle nothing.",
+            added=_added_edges(darts, old),
+            hub_count=darts.n - self.n,
+            hubs=hubs,
+        )
 
     def cycles(self, tried: list[planar.Cycle], verdict: str, rename: Callable[..., Any]) -> None:
         """`verdict` says why the last was taken."""

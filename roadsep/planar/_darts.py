@@ -36,6 +36,10 @@ class Darts(NamedTuple):
         """The number of faces, and the face of each dart."""
         return _label_faces(*self)
 
+    def in_triangles(self) -> np.ndarray:
+        """For each dart, whether its face is a triangle."""
+        return _in_triangles(*self)
+
     def graph(self, weights: np.ndarray | None = None) -> Graph:
         return Graph(self.indptr, _sorted_rows(self.indptr, self.head), weights=weights)
 
@@ -58,6 +62,16 @@ def _label_faces(indptr: np.ndarray, head: np.ndarray, twin: np.ndarray) -> tupl
                 dart = turn(indptr, head[dart], twin[dart])
             count += 1
     return count, face
+
+
+@kernel
+def _in_triangles(indptr: np.ndarray, head: np.ndarray, twin: np.ndarray) -> np.ndarray:
+    closed = np.empty(len(head), np.bool_)
+    for first in range(len(head)):
+        second = turn(indptr, head[first], twin[first])
+        third = turn(indptr, head[second], twin[second])
+        closed[first] = turn(indptr, head[third], twin[third]) == first
+    return closed
 
 
 @kernel

@@ -1,14 +1,16 @@
 """The tour around a spanning tree, which weighs every fundamental cycle on its way."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from roadsep._jit import kernel, subkernel
+from roadsep._prefetch import prefetch
 from roadsep.planar._darts import turn
 
-# A vertex of the path from the root, with the sums down to it.
-_STEP = np.dtype([("vertex", "i4"), ("cost", "i4"), ("weight", "f8")])
+_AHEAD = 8  # steps along the path
+# A vertex of the path from the root, its dart to its parent, and the sums down to it.
+_STEP = np.dtype([("vertex", "i4"), ("up", "i4"), ("cost", "i4"), ("weight", "f8")], align=True)
 # An edge that the tour has met once: the dart that will close it, and the state when it opened.
 _BRACKET = np.dtype(
     [("closer", "i4"), ("highest", "i4"), ("cost", "i4"), ("weight", "f8"), ("met", "f8")], align=True
@@ -45,6 +47,15 @@ def rate(length: int, inside: float, outside: float, cap: float, power: float) -
     return length / (lighter if power == 1 else lighter**power), heavier
 
 
+@subkernel
+def _expect(indptr: np.ndarray, head: np.ndarray, twin: np.ndarray, up: np.ndarray, step: Any) -> None:
+    """A long branch does not fit the cache. `step` may be stale or unset, since a hint is only a hint."""
+    prefetch(head, step.up)
+    prefetch(twin, step.up)
+    prefetch(indptr, step.vertex)
+    prefetch(up, step.vertex)
+
+
 @kernel
 def weigh_cycles(
     indptr: np.ndarray,
@@ -67,7 +78,7 @@ def weigh_cycles(
     passed between them. Both stacks stay shallow on a map, so most of their pages are never touched.
     """
     rows, listing = len(head) // 2 - len(up) + 1, len(table.time) > 0
-    path, brackets = np.empty(len(up) + 1, _STEP), np.empty(rows + 2, _BRACKET)
+    path, brackets = np.empty(len(up) + 1 + _AHEAD, _STEP), np.empty(rows + 2, _BRACKET)
     met = float(weights[root]) if len(weights) else 0.0
     path[0].cost, path[0].weight, brackets[0].closer = 0, 0.0, -1
     path[1].vertex, path[1].cost, path[1].weight = root, cost[root], met
@@ -96,13 +107,19 @@ def weigh_cycles(
             here -= 1
             highest = min(highest, here)
             v, dart = head[dart], twin[dart]
+            _expect(indptr, head, twin, up, path[max(here - _AHEAD, 0)])
         elif twin[dart] == up[head[dart]]:
             v, dart = head[dart], twin[dart]
             weight = weights[v] if len(weights) else 0.0
             last, step = path[here], path[here + 1]
-            step.vertex, step.cost, step.weight = v, last.cost + cost[v], last.weight + weight
+            step.vertex, step.up, step.cost, step.weight = v, dart, last.cost + cost[v], last.weight + weight
             met += weight
             here += 1
+            # Below `here` lies what the last branch left behind, and this branch runs beside it.
+            beside = path[here + _AHEAD]
+            _expect(indptr, head, twin, up, beside)
+            prefetch(weights, beside.vertex)
+            prefetch(cost, beside.vertex)
         elif top > rows:
             break
         else:
