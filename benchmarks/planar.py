@@ -21,6 +21,10 @@ def separating(graph, strategy):
     return partial(roadsep.separate, graph, strategy=strategy, balance=FAMILY[strategy])
 
 
+def dividing(graph, threads=None):
+    return partial(roadsep.divide, graph, r=1000, threads=threads)
+
+
 def against_metis():
     graph = load("NY")
     bisection, ordering = partial(metis_bisection, graph), partial(metis_order, graph)
@@ -84,7 +88,9 @@ PARTS = {
     "real": on_real_networks,
     "growth": partial(growth, {s: partial(separating, strategy=s) for s in FAMILY}, 15, 3),
     "divide": division_quality,
-    "divide-growth": partial(growth, {"divide": lambda graph: partial(roadsep.divide, graph, r=1000)}, 20, 2),
+    "divide-growth": partial(
+        growth, {"divide": dividing, "on one thread": partial(dividing, threads=1)}, 20, 2
+    ),
 }
 
 if __name__ == "__main__":

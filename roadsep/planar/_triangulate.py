@@ -8,21 +8,15 @@ from roadsep._errors import InputError
 from roadsep._jit import kernel, subkernel
 from roadsep.planar._darts import Darts, components, turn
 
+# An editable dart. `next` follows it around its tail, so the `next` of its twin follows it along its face.
+_LINK = np.dtype([("head", "i4"), ("twin", "i4"), ("next", "i4")], align=True)
+
 
 class Triangulation(NamedTuple):
     """Vertices keep their numbers, and dart d of the graph is dart `position[d]` here."""
 
     darts: Darts
     position: np.ndarray
-
-
-class _Walks(NamedTuple):
-    """Editable faces: `after[d]` follows d along its face, and `after[twin[d]]` around its tail."""
-
-    head: np.ndarray
-    twin: np.ndarray
-    after: np.ndarray
-    before: np.ndarray
 
 
 def triangulate(darts: Darts, *, connected: bool = False) -> Triangulation:
@@ -35,13 +29,12 @@ def triangulate(darts: Darts, *, connected: bool = False) -> Triangulation:
     linked, moved = (darts, None) if connected else _link_components(darts)
     if len(linked.head) > 6 * darts.n - 12:
         raise InputError("These darts have more edges than a simple plane graph can have.")
-    walks = _Walks(*(np.empty(6 * darts.n - 12, np.int32) for _ in _Walks._fields))
-    _add_chords(*linked, walks)
-    head = np.empty_like(walks.head)
-    indptr, twin, position = _into_rows(linked.indptr, walks, head), walks.after, walks.before
-    return Triangulation(
-        Darts(indptr, head, twin), position[: len(linked.head)] if moved is None else position[moved]
-    )
+    links = np.empty(6 * darts.n - 12, _LINK)
+    _add_chords(*linked, links)
+    head, twin = np.empty((2, len(links)), np.int32)
+    indptr = _into_rows(linked.indptr, links, head, twin)
+    position = links["next"][: len(linked.head)]
+    return Triangulation(Darts(indptr, head, twin), position.copy() if moved is None else position[moved])
 
 
 def _link_components(darts: Darts) -> tuple[Darts, np.ndarray | None]:
@@ -60,74 +53,79 @@ def _link_components(darts: Darts) -> tuple[Darts, np.ndarray | None]:
 
 
 @subkernel
-def _cut_ear(walks: _Walks, first: int, chord: int) -> None:
-    """Close the triangle on `first` and the next dart. The new dart `chord` takes their place."""
-    head, twin, after, before = walks
-    second, back = after[first], chord + 1
-    head[chord], head[back] = head[second], head[twin[first]]
-    twin[chord], twin[back] = back, chord
-    previous, following = before[first], after[second]
-    after[previous], before[chord], after[chord], before[following] = chord, previous, following, chord
-    after[second], before[back], after[back], before[first] = back, second, first, back
+def _after(links: np.ndarray, dart: int) -> int:
+    return links[links[dart].twin].next
 
 
 @subkernel
-def _fan_out(walks: _Walks, v: int, dart: int, beside: np.ndarray, count: int) -> int:
-    """Triangulate the face of a dart from v; `beside[w] == v` marks v and its neighbours."""
-    head, after = walks.head, walks.after
-    while after[after[after[dart]]] != dart:
-        second = after[dart]
-        third = after[second]
-        if beside[head[second]] != v:
-            beside[head[second]] = v
-            _cut_ear(walks, dart, count)
-            dart = count
-        elif head[third] != v:
-            _cut_ear(walks, second, count)  # the edge that v already has keeps these two apart
+def _cut_ear(links: np.ndarray, prior: int, chord: int) -> None:
+    """Close the triangle on the `next` of `prior` and the dart after that. `chord` takes their place."""
+    first, back = links[prior].next, chord + 1
+    second = _after(links, first)
+    far = links[links[second].twin]
+    links[chord].head, links[chord].twin, links[chord].next = links[second].head, back, first
+    links[back].head, links[back].twin, links[back].next = links[links[first].twin].head, chord, far.next
+    links[prior].next, far.next = chord, back
+
+
+@subkernel
+def _fan_out(links: np.ndarray, v: int, prior: int, beside: np.ndarray, count: int) -> int:
+    """Triangulate the face of the `next` of `prior`; `beside[w] == v` marks v and its neighbours."""
+    while True:
+        first = links[prior].next
+        second = _after(links, first)
+        third = _after(links, second)
+        if links[third].twin == prior:
+            return count
+        if beside[links[second].head] != v:
+            beside[links[second].head] = v
+            _cut_ear(links, prior, count)
+        elif links[third].head != v:
+            _cut_ear(links, links[first].twin, count)  # the edge that v already has keeps these two apart
         else:
-            _cut_ear(walks, third, count)  # v comes twice on this face, so it keeps these two apart
+            _cut_ear(links, links[second].twin, count)  # v comes twice on this face, and keeps them apart
         count += 2
-    return count
 
 
 @kernel
-def _add_chords(indptr: np.ndarray, old_head: np.ndarray, old_twin: np.ndarray, walks: _Walks) -> None:
-    n, count = len(indptr) - 1, len(old_head)
-    head, twin, after, before = walks
-    for dart in range(count):
-        head[dart], twin[dart] = old_head[dart], old_twin[dart]
-        after[dart] = turn(indptr, head[dart], twin[dart])
-        before[after[dart]] = dart
+def _add_chords(indptr: np.ndarray, head: np.ndarray, twin: np.ndarray, links: np.ndarray) -> None:
+    n, count = len(indptr) - 1, len(head)
+    for v in range(n):
+        for dart in range(indptr[v], indptr[v + 1]):
+            link = links[dart]
+            link.head, link.twin, link.next = head[dart], twin[dart], turn(indptr, v, dart)
     beside = np.full(n, -1, np.int32)
     for v in range(n):
-        beside[v] = v
-        for fanning in range(2):
-            dart = indptr[v]
-            while True:
-                beside[head[dart]] = v
-                if fanning:
-                    count = _fan_out(walks, v, dart, beside, count)
-                dart = after[twin[dart]]
-                if dart == indptr[v]:
-                    break
+        beside[v], last = v, indptr[v]
+        beside[links[last].head] = v
+        while links[last].next != indptr[v]:
+            last = links[last].next
+            beside[links[last].head] = v
+        prior = last
+        while True:
+            dart = links[prior].next
+            count = _fan_out(links, v, prior, beside, count)
+            if dart == last:
+                break
+            prior = dart
 
 
 @kernel
-def _into_rows(indptr: np.ndarray, walks: _Walks, new_head: np.ndarray) -> np.ndarray:
-    """Number the darts by rotation. `before` becomes each dart's new number, and `after` the new twins."""
-    head, twin, after, position = walks
+def _into_rows(indptr: np.ndarray, links: np.ndarray, head: np.ndarray, twin: np.ndarray) -> np.ndarray:
+    """Number the darts by rotation. `next` becomes each dart's new number."""
     n = len(indptr) - 1
     starts = np.zeros(n + 1, np.int32)
     count = 0
     for v in range(n):
         dart = indptr[v]
         while count == starts[v] or dart != indptr[v]:
-            position[dart], new_head[count] = count, head[dart]
+            link = links[dart]
+            head[count], twin[count] = link.head, link.twin
+            dart, link.next = link.next, count
             count += 1
-            dart = after[twin[dart]]
         starts[v + 1] = count
     for dart in range(count):
-        after[position[dart]] = position[twin[dart]]
+        twin[dart] = links[twin[dart]].next
     return starts
 
 

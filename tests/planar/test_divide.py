@@ -44,6 +44,19 @@ def test_divisions_are_good(kind):
         assert 1 <= division["most_holes"] <= 8
 
 
+@pytest.mark.parametrize("strategy", ["miller", "fcs"])
+def test_divisions_do_not_depend_on_threads(strategy):
+    graph = made("roads", 12_000)
+    one, three = (roadsep.divide(graph, r=[50, 700], strategy=strategy, threads=t).pieces for t in (1, 3))
+    assert all(np.array_equal(a, b) for a, b in zip(one, three, strict=True))
+
+
+def test_an_r_beyond_the_graph_gives_one_piece_above_the_finer_ones():
+    graph = made("grid", 400)
+    division = roadsep.divide(graph, r=[2**63 - 1, 30])
+    assert len(division.junctions(0)) == graph.n and (division.pieces.parent[1:] == 0).all()
+
+
 def test_one_hierarchy_serves_every_r():
     graph = made("delaunay", 1500)
     both, alone = roadsep.divide(graph, r=[300, 40]), roadsep.divide(graph, r=40)

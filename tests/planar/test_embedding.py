@@ -64,6 +64,8 @@ def test_a_subgraph_keeps_just_the_crossings_of_its_own_edges(graph, random):
 @given(grid_drawings())
 def test_triangulations_are_simple_and_keep_the_graph(graph):
     darts = planar.embed(graph).darts
+    face = darts.faces()[1]
+    assert (darts.in_triangles() == (np.bincount(face)[face] == 3)).all()
     if darts.n < 3:
         with pytest.raises(roadsep.InputError, match="3 vertices"):
             planar.triangulate(darts)

@@ -1,5 +1,6 @@
 import json
 import math
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -70,6 +71,51 @@ def test_one_pass_weighs_every_cycle_as_a_search_would(seed):
         assert (side == 2).sum() == cycles.length[row]
         if (parent := cycles.parent[row]) >= 0:
             assert (cycles.encloses(row) <= cycles.encloses(parent)).all()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_best_cycle_alone_is_the_best_of_all_cycles(seed):
+    graph, rng = weighted_planar(seed), np.random.default_rng(seed)
+    darts = (planar.triangulate if seed % 2 else planar.stellate)(planar.embed(graph).darts).darts
+    tree = planar.bfs_tree(darts, seed % darts.n, cost=rng.integers(3, size=darts.n))
+    weights, loads = rng.integers(9, size=darts.n), rng.integers(256, size=len(darts.head), dtype=np.uint8)
+    cycles = planar.fundamental_cycles(darts, tree, weights, loads=loads.astype(float))
+    for share, power in ((0.0, 0), (0.7, 0), (0.8, 0.6), (0.8, 1)):
+        cap = share * (weights.sum() + loads.sum())
+        cycle, score = planar.best_cycle(darts, tree, weights, loads=loads, cap=cap, power=power)
+        row, expected = cycles.best(cap, power=power)
+        assert score == expected and cycle[2:] == cycles.cycle(row)[2:]
+        assert (cycle.encloses() == cycles.encloses(row)).all() and (cycle.sides() == cycles.sides(row)).all()
+        assert cycle.inside == weights[cycle.sides() == 1].sum() + loads[cycle.encloses()].sum()
+        assert cycle.length == tree.cost[cycle.vertices()].sum()
+
+
+def test_cycles_need_a_plane_graph_that_is_no_tree():
+    path = planar.embed(from_nx(nx.path_graph(4))).darts
+    with pytest.raises(roadsep.InputError, match="no cycles"):
+        planar.best_cycle(path, planar.bfs_tree(path, 0), cap=1)
+    clique = from_nx(nx.complete_graph(5))
+    twisted = planar.Darts(clique.indptr, clique.indices, clique.indices.argsort(kind="stable").astype("i4"))
+    for weigh in (planar.fundamental_cycles, partial(planar.best_cycle, cap=1)):
+        with pytest.raises(roadsep.InputError, match="not a planar embedding"):
+            weigh(twisted, planar.bfs_tree(twisted, 0))
+
+
+@pytest.mark.parametrize(("kind", "hubs"), [("sphere", 0), ("cylinder", 2)])
+def test_fcs_puts_no_hub_into_a_triangle(kind, hubs):
+    graph = made(kind, 300)
+    found = separate(graph, "fcs", trace=True)
+    [step] = [step for step in found.details["trace"] if "hubs" in step]
+    assert step["hub_count"] == len(step["hubs"]) == hubs
+    assert_separates(graph, found.side, 2 / 3)
+
+
+@pytest.mark.parametrize("heaviest", [1, 255, 256, 0.5, 10**12])
+def test_millers_cycle_does_not_depend_on_the_unit_of_weight(heaviest):
+    darts = planar.embed(made("delaunay", 500)).darts
+    chosen = np.arange(darts.n) < 200
+    unit, scaled = (planar.cycle_separator(darts, vertex_weights=chosen * w) for w in (1, heaviest))
+    assert unit.case == "fundamental" and unit.cycle.tolist() == scaled.cycle.tolist()
 
 
 @pytest.mark.parametrize(
