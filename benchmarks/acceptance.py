@@ -7,6 +7,7 @@ import json
 import re
 import sys
 
+import networkx as nx
 import numpy as np
 from common import SHARED, fresh_home, header, judge, measured_run, row, verdict
 
@@ -24,15 +25,17 @@ def listed_files():
         yield SHARED / "data" / cells[0], [int(cell.replace(",", "")) for cell in cells[1:]]
 
 
+def can_be_drawn(graph):
+    """Without coordinates fcs needs a planar graph. networkx decides that, so a wrong refusal would show."""
+    return graph.xy is not None or nx.is_planar(nx.Graph(np.c_[graph.tails(), graph.indices].tolist()))
+
+
 def check(path, counts, ranks, scorer):
     name = re.sub(r"\W", "_", path.name)
-    facts = roadsep.import_network(
-        path,
-        name=name,
-        **({"roads": "all"} if ".osm" in path.suffixes[-2:] and path.suffix != ".graph" else {}),
-    )
+    options = {"roads": "all"} if ".osm" in path.suffixes[-2:] and path.suffix != ".graph" else {}
+    facts = roadsep.import_network(path, name=name, **options)
     found = [facts[key] for key in ("junctions", "edges", "components")]
-    strategy = "flow" if path.name == "piedmont.graphml" else "fcs"  # neither coordinates nor planar
+    strategy = "fcs" if can_be_drawn(roadsep.read(path, **options).graph()) else "flow"
     metrics = json.loads(
         measured_run("run", name, "--strategy", strategy, "--as", "fcs", "--out", ranks, "--json")[0]
     )
@@ -41,11 +44,11 @@ def check(path, counts, ranks, scorer):
     if {".gr", ".graph"} & set(path.suffixes):
         scores = scorer.score_order(scorer.read_graph(path), np.loadtxt(ranks, np.int64))
         judged = "agrees" if scores.items() <= metrics.items() else "differs"
-    row(path.name, *found, joining["roads"], judged, verdict(holds and judged != "differs"))
+    row(path.name, *found, strategy, joining["roads"], judged, verdict(holds and judged != "differs"))
 
 
 if __name__ == "__main__":
-    header("file", "junctions", "edges", "components", "roads from side 0 to 1", "judge", "")
+    header("file", "junctions", "edges", "components", "strategy", "roads from side 0 to 1", "judge", "")
     with fresh_home() as home:
         for file, expected in listed_files():
             if file.name.startswith(tuple(sys.argv[1:]) or ""):

@@ -9,8 +9,6 @@ import numpy as np
 
 from roadsep._graph import Graph
 
-LONLAT = "EPSG:4326"
-
 
 @dataclass(frozen=True)
 class Coded:

@@ -13,11 +13,12 @@ import numpy as np
 
 from roadsep import _formats, _machine
 from roadsep._api.source import Loaded, SourceOptions, checked_result_name, load
+from roadsep._crs import LONLAT
 from roadsep._dissect.splitter import Splitter
 from roadsep._errors import InputError
 from roadsep._formats import atomic, catalog, labels
 from roadsep._graph import Graph
-from roadsep._network import LONLAT, Coded, Column
+from roadsep._network import Coded, Column
 from roadsep._options import build_options, option_values, parse_number
 from roadsep._record import UNSET, Ragged, Record
 from roadsep._registry import find_strategy, registry

@@ -9,6 +9,7 @@ import numpy as np
 from roadsep._api.computation import algorithm_view, result_columns, source_label, whole_number
 from roadsep._api.outputs import checked_outputs, write_outputs
 from roadsep._api.source import Loaded, SourceOptions, load
+from roadsep._crs import LONLAT
 from roadsep._draw import scene
 from roadsep._draw.figure import FIGURE_SUFFIXES
 from roadsep._draw.maps import Map
@@ -16,7 +17,6 @@ from roadsep._draw.viewer import viewer_page
 from roadsep._errors import InputError, unknown_name
 from roadsep._formats import atomic
 from roadsep._graph import Graph
-from roadsep._network import LONLAT
 from roadsep._progress import step
 from roadsep._record import Record
 from roadsep._results import Result

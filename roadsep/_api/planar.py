@@ -19,11 +19,12 @@ from roadsep._api.computation import (
 )
 from roadsep._api.database import import_network
 from roadsep._api.source import Loaded, SourceOptions, load
+from roadsep._crs import LONLAT
 from roadsep._division import Division
 from roadsep._errors import InputError
 from roadsep._formats import atomic, catalog, unpack
 from roadsep._graph import Graph
-from roadsep._network import LONLAT, Network
+from roadsep._network import Network
 from roadsep._progress import step
 from roadsep._record import Record
 from roadsep._registry import registry

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadsep._crs import LONLAT
 from roadsep._draw.figure import PALETTE
 from roadsep._errors import InputError
 from roadsep._graph import Graph
 from roadsep._jit import kernel
-from roadsep._network import LONLAT
 from roadsep._record import Ragged, Record
 from roadsep.toolkit import components, hop_distances
 

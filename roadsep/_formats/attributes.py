@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from roadsep._crs import LONLAT
 from roadsep._errors import InputError
 from roadsep._formats import arcs, columns
 from roadsep._formats.options import Options
 from roadsep._formats.problems import bad, note, quoted
-from roadsep._network import LONLAT, Coded, Column, Network
+from roadsep._network import Coded, Column, Network
 
 GEOMETRY = ("geometry", "wkt", "geom", "thegeom")
 LENGTHS = (

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from roadsep._crs import LONLAT
 from roadsep._errors import InputError
 from roadsep._formats.options import Options
 from roadsep._formats.problems import bad, note, quoted
-from roadsep._network import LONLAT
 
 PLANAR = "planar"  # a reader's word for "known not to be degrees", where None means "find out"
 EARTH_RADIUS = 6_371_008.8

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from roadsep._crs import LONLAT
 from roadsep._formats import attributes, columns, coordinates, node_table, siblings, table, text
 from roadsep._formats.options import Options
 from roadsep._formats.problems import bad, quoted
-from roadsep._network import LONLAT, Coded, Column, Network
+from roadsep._network import Coded, Column, Network
 
 
 def read(path: Path, options: Options, **meaning: Any) -> Network:

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from roadsep._crs import LONLAT
 from roadsep._errors import InputError
 from roadsep._formats import columns, coordinates, node_table, numbers, siblings, text, unpack
 from roadsep._formats.options import Options
 from roadsep._formats.problems import bad, count_mismatch, note
-from roadsep._network import LONLAT, Network
+from roadsep._network import Network
 
 _BATCH = 1 << 15
 _BEYOND_METRES = 21e6  # no map projection in metres reaches this far from its origin

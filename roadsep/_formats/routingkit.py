@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from roadsep import _progress
+from roadsep._crs import LONLAT
 from roadsep._formats import arcs, coordinates, numbered, siblings, unpack
 from roadsep._formats.options import Options
 from roadsep._formats.problems import bad
-from roadsep._network import LONLAT, Column, Network
+from roadsep._network import Column, Network
 
 _MILLISECONDS = 1000
 

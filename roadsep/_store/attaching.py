@@ -5,9 +5,9 @@ from typing import Any
 
 from neo4j.spatial import Point
 
+from roadsep._crs import LONLAT
 from roadsep._errors import InputError, unknown_name
 from roadsep._store.connection import Connection
-from roadsep._store.selection import LONLAT
 from roadsep._store.statements import identifier, statement
 
 _USUAL_IDS = ("osmid", "id", "osm_id", "node_id")

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from roadsep import _machine
+from roadsep._crs import LONLAT
 from roadsep._errors import InputError, StoreError
-from roadsep._network import LONLAT, Coded, Column, Network
+from roadsep._network import Coded, Column, Network
 from roadsep._store import catalog, columns, indexes, offline, recovery
 from roadsep._store.connection import in_batches
 from roadsep._store.locks import Writer

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from roadsep._network import LONLAT, Coded, Column
+from roadsep._crs import LONLAT
+from roadsep._network import Coded, Column
 
 _ROWS = 100_000
 _TYPES = {str: "string", int: "long", float: "double", bool: "boolean"}

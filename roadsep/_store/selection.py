@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from roadsep._crs import LONLAT
 from roadsep._errors import InputError
 from roadsep._store.catalog import SUFFIXES, StoredNetwork, property_name
 from roadsep._store.connection import Connection
 from roadsep._store.statements import identifier, statement
 
-LONLAT = "EPSG:4326"
 _UNITS = {"order": ("side", "part"), "separator": ("side",), "partition": ("cell",), "division": ("piece",)}
 
 

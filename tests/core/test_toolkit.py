@@ -66,6 +66,17 @@ def test_searches_agree_with_networkx(graph):
     assert toolkit.hop_distances(graph, 0).tolist() == [hops.get(v, -1) for v in range(graph.n)]
 
 
+@given(small_graphs(30), seeds)
+def test_components_are_numbered_by_their_first_vertex(graph, seed):
+    removed = np.random.default_rng(seed).random(graph.n) < 0.2
+    left = as_networkx(graph).subgraph(np.flatnonzero(~removed).tolist())
+    pieces, expected = sorted(map(sorted, nx.connected_components(left))), np.full(graph.n, -1)
+    for number, piece in enumerate(pieces):
+        expected[piece] = number
+    count, label = toolkit.components(graph, removed)
+    assert count == len(pieces) and (label == expected).all()
+
+
 def test_sides_out_of_range_never_reach_a_kernel():
     with pytest.raises(ValueError, match="Expected 4 sides"):
         toolkit.trim(street_grid(2, 2), [0, 1, 2, 7], 0.7)
