@@ -13,7 +13,9 @@ def contract(darts: planar.Darts, tree: planar.Tree, low: int, names: np.ndarray
     """
     merged = int(low >= 0)
     spokes = _spokes(*darts, tree.root, tree.up, tree.depth, low) if merged else np.empty(0, np.int32)
-    return planar.Darts(*_renumber(*darts, tree.up, names, merged, spokes))
+    head, twin = np.empty((2, len(darts.head)), np.int32)
+    indptr = _renumber(*darts, tree.up, names, merged, spokes, np.empty_like(head), head, twin)
+    return planar.Darts(indptr, head[: indptr[-1]], twin[: indptr[-1]])
 
 
 @kernel
@@ -50,14 +52,14 @@ def _renumber(
     names: np.ndarray,
     merged: int,
     spokes: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A vertex of the band keeps its darts within the band, and the one to its parent."""
-    number, room = np.full(len(up), -1, np.int32), len(spokes)
+    new: np.ndarray,
+    new_head: np.ndarray,
+    new_twin: np.ndarray,
+) -> np.ndarray:
+    """A vertex of the band keeps its darts within the band, and the one to its parent. d becomes `new[d]`."""
+    number, starts = np.full(len(up), -1, np.int32), np.zeros(len(names) + 1, np.int32)
     for i in range(merged, len(names)):
         number[names[i]] = i
-        room += indptr[names[i] + 1] - indptr[names[i]]
-    starts, new = np.zeros(len(names) + 1, np.int32), np.empty(len(head), np.int32)
-    new_head, new_twin = np.empty(room, np.int32), np.empty(room, np.int32)
     count = 0
     for dart in spokes:
         new[dart], new_head[count], new_twin[count] = count, number[head[dart]], twin[dart]
@@ -71,4 +73,4 @@ def _renumber(
         starts[i + 1] = count
     for dart in range(count):
         new_twin[dart] = new[new_twin[dart]]
-    return starts, new_head[:count], new_twin[:count]
+    return starts

@@ -60,8 +60,8 @@ class _Phases(Search):
         return self.embedding.darts
 
     @cached_property
-    def whole(self) -> planar.Triangulation:
-        return planar.triangulate(self.darts, connected=True)
+    def whole(self) -> planar.Darts:
+        return planar.triangulate(self.darts, connected=True).darts
 
     def successes(self, root: int) -> Iterator[_Found]:
         """The balanced separators of the phases in turn. The caller checks their size."""
@@ -126,15 +126,15 @@ class _Phases(Search):
         if len(names) < 3:
             part[names[band]] = _SEPARATOR
             return _Found(self._deal(part), 3, cut)
-        if cut:
-            darts, position = planar.triangulate(contract(self.darts, tree, low, names), connected=True)
-        else:
-            darts, position = self.whole
+        plane = contract(self.darts, tree, low, names) if cut else self.darts
+        darts = planar.triangulate(plane, connected=True).darts if cut else self.whole
+        if self.trace:
+            self.trace.triangulation(*planar.triangulate(plane), names)
+        del plane
         weights = np.zeros(len(names))
         weights[band] = self.weights[names[band]]
         inner_tree = planar.bfs_tree(darts, 0 if low >= 0 else int(np.searchsorted(names, tree.root)))
         if self.trace:
-            self.trace.triangulation(darts, position, names)
             self.trace.tree(darts, inner_tree, names)
         cycle, _, tried = self.pick_cycle(darts, inner_tree, weights, rename=names.take)
         part[names[band]] = cycle.sides()[band]

@@ -34,7 +34,8 @@ class Darts(NamedTuple):
 
     def faces(self) -> tuple[int, np.ndarray]:
         """The number of faces, and the face of each dart."""
-        return _label_faces(*self)
+        face = np.full(len(self.head), -1, np.int32)
+        return _label_faces(*self, face), face
 
     def in_triangles(self) -> np.ndarray:
         """For each dart, whether its face is a triangle."""
@@ -51,8 +52,7 @@ def turn(indptr: np.ndarray, v: int, dart: int) -> int:
 
 
 @kernel
-def _label_faces(indptr: np.ndarray, head: np.ndarray, twin: np.ndarray) -> tuple[int, np.ndarray]:
-    face = np.full(len(head), -1, np.int32)
+def _label_faces(indptr: np.ndarray, head: np.ndarray, twin: np.ndarray, face: np.ndarray) -> int:
     count = 0
     for first in range(len(head)):
         if face[first] < 0:
@@ -61,7 +61,7 @@ def _label_faces(indptr: np.ndarray, head: np.ndarray, twin: np.ndarray) -> tupl
                 face[dart] = count
                 dart = turn(indptr, head[dart], twin[dart])
             count += 1
-    return count, face
+    return count
 
 
 @kernel
@@ -88,22 +88,25 @@ def _sorted_rows(indptr: np.ndarray, head: np.ndarray) -> np.ndarray:
 
 def in_rotation(graph: Graph, arcs: np.ndarray) -> Darts:
     """Dart d is the graph's arc `arcs[d]`, which is a permutation within each row."""
-    return Darts(graph.indptr.copy(), *_pair_up(graph.indptr, graph.indices, arcs))
+    head, twin = np.empty((2, len(arcs)), np.int32)
+    _pair_up(graph.indptr, graph.indices, arcs, head, twin)
+    return Darts(graph.indptr.copy(), head, twin)
 
 
 @kernel
-def _pair_up(indptr: np.ndarray, indices: np.ndarray, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    dart_of = np.empty(len(arcs), np.int32)
+def _pair_up(
+    indptr: np.ndarray, indices: np.ndarray, arcs: np.ndarray, head: np.ndarray, twin: np.ndarray
+) -> None:
+    dart_of = head  # until the twins are known
     for dart in range(len(arcs)):
         dart_of[arcs[dart]] = dart
-    head, twin = np.empty(len(arcs), np.int32), np.empty(len(arcs), np.int32)
     met = np.zeros(len(indptr), np.int32)  # rows are sorted, so the arcs into w come in the order of its row
     for arc in range(len(arcs)):
         w = indices[arc]
-        head[dart_of[arc]] = w
         twin[dart_of[arc]] = dart_of[indptr[w] + met[w]]
         met[w] += 1
-    return head, twin
+    for dart in range(len(arcs)):
+        head[dart] = indices[arcs[dart]]
 
 
 def components(darts: Darts) -> tuple[int, np.ndarray]:

@@ -6,10 +6,11 @@ import numpy as np
 
 from roadsep._errors import InputError
 from roadsep._jit import kernel, subkernel
+from roadsep._prefetch import prefetch
 from roadsep.planar._darts import Darts, components, turn
 
-# An editable dart. `next` follows it around its tail, so the `next` of its twin follows it along its face.
-_LINK = np.dtype([("head", "i4"), ("twin", "i4"), ("next", "i4")], align=True)
+_ENDS = np.dtype([("head", "i4"), ("twin", "i4")], align=True)
+_AHEAD = 24  # darts
 
 
 class Triangulation(NamedTuple):
@@ -29,12 +30,15 @@ def triangulate(darts: Darts, *, connected: bool = False) -> Triangulation:
     linked, moved = (darts, None) if connected else _link_components(darts)
     if len(linked.head) > 6 * darts.n - 12:
         raise InputError("These darts have more edges than a simple plane graph can have.")
-    links = np.empty(6 * darts.n - 12, _LINK)
-    _add_chords(*linked, links)
-    head, twin = np.empty((2, len(links)), np.int32)
-    indptr = _into_rows(linked.indptr, links, head, twin)
-    position = links["next"][: len(linked.head)]
-    return Triangulation(Darts(indptr, head, twin), position.copy() if moved is None else position[moved])
+    # The work is done in the arrays of the result, since fresh memory costs as much as the work.
+    both, position = np.empty((2, 6 * darts.n - 12), np.int32), np.empty(6 * darts.n - 12, np.int32)
+    _add_chords(*linked, both.reshape(-1).view(_ENDS), position)
+    indptr = _number_by_rotation(linked.indptr, position)
+    head, twin = both
+    _fill_rows(linked.twin, position, indptr, head, twin)
+    return Triangulation(
+        Darts(indptr, head, twin), position[: len(linked.head)] if moved is None else position[moved]
+    )
 
 
 def _link_components(darts: Darts) -> tuple[Darts, np.ndarray | None]:
@@ -53,80 +57,94 @@ def _link_components(darts: Darts) -> tuple[Darts, np.ndarray | None]:
 
 
 @subkernel
-def _after(links: np.ndarray, dart: int) -> int:
-    return links[links[dart].twin].next
+def _cut_ear(ends: np.ndarray, beyond: np.ndarray, prior: int, chord: int) -> None:
+    """Close the triangle on the dart beyond `prior` and the next of its face. `chord` takes their place."""
+    first, back = beyond[prior], chord + 1
+    second = beyond[ends[first].twin]
+    far = ends[second].twin
+    ends[chord].head, ends[chord].twin, beyond[chord] = ends[second].head, back, first
+    ends[back].head, ends[back].twin, beyond[back] = ends[ends[first].twin].head, chord, beyond[far]
+    beyond[prior], beyond[far] = chord, back
 
 
 @subkernel
-def _cut_ear(links: np.ndarray, prior: int, chord: int) -> None:
-    """Close the triangle on the `next` of `prior` and the dart after that. `chord` takes their place."""
-    first, back = links[prior].next, chord + 1
-    second = _after(links, first)
-    far = links[links[second].twin]
-    links[chord].head, links[chord].twin, links[chord].next = links[second].head, back, first
-    links[back].head, links[back].twin, links[back].next = links[links[first].twin].head, chord, far.next
-    links[prior].next, far.next = chord, back
-
-
-@subkernel
-def _fan_out(links: np.ndarray, v: int, prior: int, beside: np.ndarray, count: int) -> int:
-    """Triangulate the face of the `next` of `prior`; `beside[w] == v` marks v and its neighbours."""
+def _fan_out(ends: np.ndarray, beyond: np.ndarray, v: int, prior: int, beside: np.ndarray, count: int) -> int:
+    """Triangulate the face of the dart beyond `prior`; `beside[w] == v` marks v and its neighbours."""
     while True:
-        first = links[prior].next
-        second = _after(links, first)
-        third = _after(links, second)
-        if links[third].twin == prior:
+        first = ends[beyond[prior]]
+        second = ends[beyond[first.twin]]
+        third = ends[beyond[second.twin]]
+        if third.twin == prior:
             return count
-        if beside[links[second].head] != v:
-            beside[links[second].head] = v
-            _cut_ear(links, prior, count)
-        elif links[third].head != v:
-            _cut_ear(links, links[first].twin, count)  # the edge that v already has keeps these two apart
+        if beside[second.head] != v:
+            beside[second.head] = v
+            _cut_ear(ends, beyond, prior, count)
+        elif third.head != v:
+            _cut_ear(ends, beyond, first.twin, count)  # the edge that v already has keeps these two apart
         else:
-            _cut_ear(links, links[second].twin, count)  # v comes twice on this face, and keeps them apart
+            _cut_ear(ends, beyond, second.twin, count)  # v comes twice on this face, and keeps them apart
         count += 2
 
 
 @kernel
-def _add_chords(indptr: np.ndarray, head: np.ndarray, twin: np.ndarray, links: np.ndarray) -> None:
+def _add_chords(
+    indptr: np.ndarray, head: np.ndarray, twin: np.ndarray, ends: np.ndarray, beyond: np.ndarray
+) -> None:
+    """`ends` and `beyond` are editable darts: `beyond[d]` follows d around its tail.
+
+    So the dart beyond its twin follows d along its face. The two darts of a chord are d and d ^ 1.
+    """
     n, count = len(indptr) - 1, len(head)
     for v in range(n):
         for dart in range(indptr[v], indptr[v + 1]):
-            link = links[dart]
-            link.head, link.twin, link.next = head[dart], twin[dart], turn(indptr, v, dart)
+            ends[dart].head, ends[dart].twin, beyond[dart] = head[dart], twin[dart], turn(indptr, v, dart)
     beside = np.full(n, -1, np.int32)
     for v in range(n):
+        if count == len(ends):
+            break
+        for soon in range(indptr[v] + _AHEAD, min(indptr[v + 1] + _AHEAD, len(head))):
+            for dart in (twin[soon], beyond[soon]):
+                prefetch(ends, dart)
+                prefetch(beyond, dart)
         beside[v], last = v, indptr[v]
-        beside[links[last].head] = v
-        while links[last].next != indptr[v]:
-            last = links[last].next
-            beside[links[last].head] = v
+        beside[ends[last].head] = v
+        while beyond[last] != indptr[v]:
+            last = beyond[last]
+            beside[ends[last].head] = v
         prior = last
         while True:
-            dart = links[prior].next
-            count = _fan_out(links, v, prior, beside, count)
+            dart = beyond[prior]
+            count = _fan_out(ends, beyond, v, prior, beside, count)
             if dart == last:
                 break
             prior = dart
 
 
 @kernel
-def _into_rows(indptr: np.ndarray, links: np.ndarray, head: np.ndarray, twin: np.ndarray) -> np.ndarray:
-    """Number the darts by rotation. `next` becomes each dart's new number."""
-    n = len(indptr) - 1
-    starts = np.zeros(n + 1, np.int32)
+def _number_by_rotation(indptr: np.ndarray, beyond: np.ndarray) -> np.ndarray:
+    """Overwrite `beyond` with each dart's new number, and return the new `indptr`."""
+    starts = np.zeros(len(indptr), np.int32)
     count = 0
-    for v in range(n):
+    for v in range(len(indptr) - 1):
+        for soon in range(indptr[v] + _AHEAD, min(indptr[v + 1] + _AHEAD, indptr[-1])):
+            prefetch(beyond, beyond[soon])
         dart = indptr[v]
         while count == starts[v] or dart != indptr[v]:
-            link = links[dart]
-            head[count], twin[count] = link.head, link.twin
-            dart, link.next = link.next, count
+            beyond[dart], dart = count, beyond[dart]
             count += 1
         starts[v + 1] = count
-    for dart in range(count):
-        twin[dart] = links[twin[dart]].next
     return starts
+
+
+@kernel
+def _fill_rows(
+    old_twin: np.ndarray, position: np.ndarray, indptr: np.ndarray, head: np.ndarray, twin: np.ndarray
+) -> None:
+    for dart in range(len(position)):
+        twin[position[dart]] = position[old_twin[dart] if dart < len(old_twin) else dart ^ 1]
+    for v in range(len(indptr) - 1):
+        for dart in range(indptr[v], indptr[v + 1]):
+            head[twin[dart]] = v
 
 
 def stellate(darts: Darts, chosen: np.ndarray | None = None) -> Triangulation:

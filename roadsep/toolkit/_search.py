@@ -7,6 +7,9 @@ from roadsep._csr import label_components
 from roadsep._errors import InputError
 from roadsep._graph import Graph
 from roadsep._jit import kernel
+from roadsep._prefetch import prefetch
+
+_AHEAD = 4  # places in the queue
 
 
 def components(graph: Graph, removed: np.ndarray | None = None) -> tuple[int, np.ndarray]:
@@ -37,6 +40,9 @@ def _breadth_first(indptr: np.ndarray, indices: np.ndarray, roots: np.ndarray) -
     while head < tail:
         v = queue[head]
         head += 1
+        if head + 2 * _AHEAD < tail:
+            prefetch(indptr, queue[head + 2 * _AHEAD])
+            prefetch(indices, indptr[queue[head + _AHEAD]])
         for arc in range(indptr[v], indptr[v + 1]):
             w = indices[arc]
             if distance[w] < 0:
