@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -31,8 +31,8 @@ def separate(graph: roadsep.Graph, request: roadsep.Request) -> roadsep.Split:
     search = _Phases(graph, request, planar.embed(graph), 2 / 3)
     bound = search.options.bound(search.darts.n)
     best: Any = None
-    for root in search.roots():
-        for found in search.successes(root):
+    for root, successes in search.attempts():
+        for found in successes:
             planar_size = int(np.count_nonzero(found.side == 2))
             if planar_size > min(bound, _TRIMMABLE * search.smallest):
                 continue
@@ -59,21 +59,29 @@ class _Phases(Search):
         assert self.embedding
         return self.embedding.darts
 
-    @cached_property
-    def whole(self) -> planar.Darts:
-        return planar.triangulate(self.darts, connected=True).darts
+    def attempts(self) -> Iterator[tuple[int, Iterable[_Found]]]:
+        """Roots, each with balanced separators in the order of the phases. The caller checks their size."""
+        roots = self.roots()
+        if self.options.phases != "first":
+            yield from self._between_empty_levels(roots)
+        if self.options.phases != "third":
+            yield from ((root, self._in_turn(root)) for root in roots)
 
-    def successes(self, root: int) -> Iterator[_Found]:
-        """The balanced separators of the phases in turn. The caller checks their size."""
+    def _between_empty_levels(self, roots: list[int]) -> Iterator[tuple[int, list[_Found]]]:
+        """The levels before the root and after the last do for phase III too, if its cycle is short."""
+        whole, names = planar.triangulate(self.darts, connected=True).darts, np.arange(self.darts.n)
+        for root in roots:
+            if self.trace:
+                self._trace_contraction(np.zeros(len(names)), -1, 1)
+                self.trace.triangulation(*planar.triangulate(self.darts), names)
+            part, tried = self._cycle_sides(whole, root, self.weights, names)
+            yield root, [_Found(self._deal(part), 3, [], tried)]
+
+    def _in_turn(self, root: int) -> Iterator[_Found]:
         tree = planar.bfs_tree(self.darts, root)
         levels = tree.depth
         size, weight = np.bincount(levels), np.bincount(levels, self.weights)
         median = median_level(weight)
-        if self.options.phases != "first":
-            # The empty levels before the root and after the last also do, if the cycle turns out short.
-            yield self._third_phase(tree, -1, len(size), np.zeros(len(levels), np.int8), [])
-        if self.options.phases == "third":
-            return
         if self.trace:
             self.trace.tree(self.darts, tree)
             self.trace.add(
@@ -126,19 +134,26 @@ class _Phases(Search):
         if len(names) < 3:
             part[names[band]] = _SEPARATOR
             return _Found(self._deal(part), 3, cut)
-        plane = contract(self.darts, tree, low, names) if cut else self.darts
-        darts = planar.triangulate(plane, connected=True).darts if cut else self.whole
+        plane = contract(self.darts, tree, low, names)
+        darts, position = planar.triangulate(plane, connected=True)
         if self.trace:
-            self.trace.triangulation(*planar.triangulate(plane), names)
-        del plane
+            self.trace.triangulation(darts, position, names)
+        del plane, position
         weights = np.zeros(len(names))
         weights[band] = self.weights[names[band]]
-        inner_tree = planar.bfs_tree(darts, 0 if low >= 0 else int(np.searchsorted(names, tree.root)))
-        if self.trace:
-            self.trace.tree(darts, inner_tree, names)
-        cycle, _, tried = self.pick_cycle(darts, inner_tree, weights, rename=names.take)
-        part[names[band]] = cycle.sides()[band]
+        root = 0 if low >= 0 else int(np.searchsorted(names, tree.root))
+        side, tried = self._cycle_sides(darts, root, weights, names)
+        part[names[band]] = side[band]
         return _Found(self._deal(part), 3, cut, tried)
+
+    def _cycle_sides(
+        self, triangles: planar.Darts, root: int, weights: np.ndarray, names: np.ndarray
+    ) -> tuple[np.ndarray, int]:
+        tree = planar.bfs_tree(triangles, root)
+        if self.trace:
+            self.trace.tree(triangles, tree, names)
+        cycle, _, tried = self.pick_cycle(triangles, tree, weights, rename=names.take)
+        return cycle.sides(), tried
 
     def _trace_contraction(self, levels: np.ndarray, low: int, high: int) -> None:
         assert self.trace
