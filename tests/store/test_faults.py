@@ -11,6 +11,7 @@ import pytest
 from store import kit
 
 import roadsep
+from roadsep._store.locks import locked
 from roadsep._store.server import LocalServer
 
 POINTS = int(os.environ.get("ROADSEP_FAULTS", 0))
@@ -45,6 +46,13 @@ def undisturbed(operation):
     return old, new, int(done.stdout)
 
 
+def wait_for_the_dead(db):
+    """Until Neo4j notices a death, the command counts as running. A bare lock waits, and mends nothing."""
+    for name in (NAME, f"{NAME}-second"):
+        with locked(db._connection, name):
+            pass
+
+
 @pytest.mark.parametrize(("who", "number"), CASES)
 def test_a_kill_leaves_the_old_state_or_the_new(db, who, number):
     operation = OPERATIONS[number % 4]
@@ -57,6 +65,7 @@ def test_a_kill_leaves_the_old_state_or_the_new(db, who, number):
     done = victim(operation, who, max(1, int(share * (messages - 6))), rng.uniform(0, 0.003))
     if who == "client":
         assert done.returncode not in (0, 1), done.stderr
+        wait_for_the_dead(db)
     else:
         assert LocalServer().process() != server
         assert done.returncode == 0 or "ConnectionLostError" in done.stderr.splitlines()[-1], done.stderr
