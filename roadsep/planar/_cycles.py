@@ -110,7 +110,7 @@ def fundamental_cycles(
     """Weigh every fundamental cycle. `weights` are of vertices; `loads[d]` counts for the face of dart d."""
     table = empty_table(max(len(darts.head) // 2 - darts.n + 1, 0), len(darts.head))
     _weigh(darts, tree, weights, loads, np.inf, 0.0, table)
-    return Cycles(darts, tree, *table)
+    return Cycles(darts, tree, **table._asdict())
 
 
 def best_cycle(
@@ -154,7 +154,7 @@ def _weigh(
 
 
 def _amounts(values: np.ndarray | None) -> np.ndarray:
-    """Bytes stay bytes, which saves the tour most of its cache misses. All else becomes floats."""
+    """Bytes stay bytes, an eighth of the memory. All else becomes floats."""
     values = np.empty(0, np.uint8) if values is None else np.ascontiguousarray(values)
     return values if values.dtype == np.uint8 else values.astype(np.float64, copy=False)
 

@@ -74,12 +74,10 @@ def cycle_separator(
     if not BALANCE <= balance <= 1:
         raise InputError(f"Miller's cycle can guarantee a balance from 0.75 to 1, not {balance}.")
     triangles, position = triangulate(darts)
+    on_vertices_only = edge_weights is None and face_weights is None
     if vertex_weights is None:
-        vertex_weights = np.full(darts.n, edge_weights is None and face_weights is None)
-    own = _checked(vertex_weights, darts.n, "vertex")
-    in_bytes = edge_weights is None and face_weights is None and own.max() < 256 and not (own % 1).any()
-    loads = np.zeros(len(triangles.head), np.uint8 if in_bytes else np.float64)
-    loads[triangles.indptr[:-1]] = own
+        vertex_weights = np.full(darts.n, on_vertices_only)
+    loads = _vertex_loads(triangles, _checked(vertex_weights, darts.n, "vertex"), final=on_vertices_only)
     if edge_weights is not None:
         loads[position[darts.tails() < darts.head]] += _checked(edge_weights, len(position) // 2, "edge")
     if face_weights is not None:
@@ -88,8 +86,16 @@ def cycle_separator(
         loads[position[first_darts]] += own
         if own.max(initial=0) > balance * loads.sum() * _SLACK:
             raise InputError(f"Face {own.argmax()} alone has over {balance:.0%} of the weight.")
-    del position, own
+    del position
     return balanced_cycle(triangles, loads, roots, balance=balance, shortcuts=shortcuts)
+
+
+def _vertex_loads(triangles: Darts, weights: np.ndarray, *, final: bool) -> np.ndarray:
+    """Each weight on its vertex's first dart. They are bytes if they fit, and nothing will be added."""
+    in_bytes = final and weights.max() < 256 and not (weights % 1).any()
+    loads = np.zeros(len(triangles.head), np.uint8 if in_bytes else np.float64)
+    loads[triangles.indptr[:-1]] = weights
+    return loads
 
 
 def _checked(weights: ArrayLike, count: int, kind: str) -> np.ndarray:

@@ -100,7 +100,7 @@ def _divide(job: _Job, stack: list[_Part], share_above: int) -> tuple[list[_Piec
         del hubbed
         parts = [_Part(half, (*path, -i), level, above) for i, half in enumerate(halves(region, inside))]
         if len(region.road) > share_above:
-            return pieces, roads, stack + parts
+            return pieces, roads, parts
         stack += parts
     return pieces, roads, []
 
